@@ -29,6 +29,7 @@ class Context:
     def __init__(self, store: Store) -> None:
         self._counters = store.table("counters", int)
         self.now_us = self._counters.rows.get("now_us", 0)
+        self.started_us = 0  # while `now_us` is earlier, a start is passing over the time that the venue was down
         self._rank = self._counters.rows.get("rank", 0)
         self.timers = Timers(store)
         self.events: list[Event] = []

@@ -41,7 +41,7 @@ from venue.core.views import Views
 from venue.core.volumes import Volumes
 
 # Raise it whenever the same commands could give other events or rows, so that `venue verify` knows not to replay.
-RULES_VERSION = 1
+RULES_VERSION = 2
 # The fields by which a command names what it is about, and the tables that they point into.
 _SUBJECTS = {"order_id": "orders", "trade_id": "trades", "indication_id": "indications"}
 
@@ -78,6 +78,7 @@ class Engine:
         if type(command) is Start:
             # The sessions were lost when the last run ended, so before anything that has come due since.
             context.reseed(command.seed)
+            context.started_us = now_us
             self.participants.disconnect_all()
             self._settle()
         if context.timers.may_be_due(now_us):

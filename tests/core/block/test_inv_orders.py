@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.core import at_us
 from tests.support.traders import INVITABLE, KEEPS, Floor
-from venue.core.block.trader_events import ForTrader
+from venue.core.block.trader_events import ForTrader, InvitationSent
 from venue.core.commands import CancelOrder, NewOrder
 from venue.core.events import Created
 
@@ -180,3 +180,17 @@ def test_inv_11_withdrawn_when_a_reload_raises_the_minimum_above_the_remainder(f
     assert floor.invited() == ["beta"]
     floor.configure(firms={"deskco": {"order_invitations": {"minimum": {"shares": 45_000}}}})
     assert floor.invited() == []
+
+
+@pytest.mark.parametrize(("back", "sent"), [("11:30", "11:30"), ("12:30", "13:00"), ("16:30", None)])
+@pytest.mark.parametrize("freed_by", ["the restart", "a timer"])
+def test_inv_10_none_goes_out_for_the_time_that_the_venue_was_down(floor, freed_by, back, sent):
+    if freed_by == "the restart":
+        floor.indicate("delta", "sell", 50_000)  # its match holds the invitation back, and goes with its session
+        floor.buy("deskco", 100_000)
+    else:
+        floor.buy("deskco", 1_000_000, routing="worked")
+    floor.now_us = at_us(back)
+    floor.restart()
+    floor.at("16:45")
+    assert [event.time_us for event in floor.seen(InvitationSent)] == ([at_us(sent)] if sent else [])

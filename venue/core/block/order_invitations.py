@@ -54,14 +54,18 @@ class OrderInvitations:
     def review(self, invitation: Invitation, stock: Stock) -> None:
         """INV-11."""
         order, terms, timers = self._orders.by_id.get(invitation.order_id), _terms(stock), self._context.timers
-        if order is None or terms is None or not self._is_wanted(order, invitation):
+        if order is None or terms is None or not self._is_wanted(order):
             self._withdraw(invitation)
-        elif order.state == "cancelled" and order.session and not order.indication and self._takes_orders(stock):
+            return
+        lingers = order.state == "cancelled" and order.session and not order.indication and self._takes_orders(stock)
+        # An order that a fill left too small may have been cancelled for it, which is no reason to wait.
+        remainder = order.quantity - order.filled if lingers else order.left
+        if remainder < max(invitation.minimum, self._minimum(order, stock, terms)):  # a reload may have raised it
+            self._withdraw(invitation)
+        elif lingers:
             if not timers.is_set("invitation_cancel", invitation.id):
                 timers.cancel("invitation_away", invitation.id)
                 timers.set("invitation_cancel", invitation.id, order.ended_us + terms.order_cancel_us)
-        elif order.left < max(invitation.minimum, self._minimum(order, stock, terms)):
-            self._withdraw(invitation)  # a reload may have raised the minimum
         elif self._has_stayed_away(invitation, order, stock, terms):
             self._withdraw(invitation)
         elif is_away(order, stock.reference) != invitation.away:
@@ -91,10 +95,8 @@ class OrderInvitations:
         own = self._firms[order.owner].setup.order_invitations.minimum
         return stock.shares_for(own) if own else invitation_minimum(stock, terms)
 
-    def _is_wanted(self, order: Order, invitation: Invitation) -> bool:
-        """An order that a fill left too small may have been cancelled for it, which is no reason to wait."""
-        elected = self._firms[order.owner].elections["algo_invitations"]
-        return elected and order.routing != "away" and order.quantity - order.filled >= invitation.minimum
+    def _is_wanted(self, order: Order) -> bool:
+        return self._firms[order.owner].elections["algo_invitations"] and order.routing != "away"
 
     def _takes_orders(self, stock: Stock) -> bool:
         return stock.market.takes_orders("block", self._context.now_us)
@@ -107,13 +109,15 @@ class OrderInvitations:
 
     def _consider(self, order: Order, stock: Stock, terms: Inviting, minimum: int, circumstances: object) -> None:
         own, now_us = self._firms[order.owner].setup.order_invitations, self._context.now_us
+        due_us = self._context.started_us  # nobody can be invited while the venue is down
+        if order.routing == "worked":
+            due_us = max(due_us, self._withdrawn.rows.get(order.id, order.entered_us) + terms.worked_delay_us)
+        if now_us < due_us:
+            if not self._context.timers.is_set("invitation_due", order.id):
+                self._context.timers.set("invitation_due", order.id, due_us)
+            return
         remainder = order.left
         if order.routing == "worked":
-            due_us = self._withdrawn.rows.get(order.id, order.entered_us) + terms.worked_delay_us
-            if now_us < due_us:
-                if not self._context.timers.is_set("invitation_due", order.id):
-                    self._context.timers.set("invitation_due", order.id, due_us)
-                return
             time_left_us = max(1, work_ends_us(order, stock, now_us) - now_us)
             remainder = remainder * max(0, time_left_us - terms.worked_horizon_us) // time_left_us
         if remainder * SCALE < minimum * terms.order_minimum_multiple:
