@@ -5,7 +5,9 @@ import pytest
 from tests.support.brokers import execute, finish
 from tests.support.core import STOCK, Core, at_us, price
 from venue.core import commands
-from venue.core.events import BrokerCancel, BrokerOrder, BrokerReport, ErrorPosition
+from venue.core.audience import DESK, DesktopNews, session_messages
+from venue.core.events import BrokerCancel, BrokerOrder, BrokerReport, Created, ErrorPosition, Refused
+from venue.core.views import Viewer
 
 
 class Routing(Core):
@@ -167,6 +169,23 @@ def test_algo_3_an_amended_away_order_is_taken_back_and_sent_again():
     away.amend(20_000, "400")
     execute(core, core.pieces[0], 1_000, "399", "done")
     assert (away.last.kind, core.pieces[1].quantity, core.pieces[1].limit) == ("amended", 19_000, price("400"))
+
+
+@pytest.mark.parametrize(("staff", "told"), [("", Viewer("alpha")), ("dan", DESK)])
+def test_ord_5_a_desktops_amendment_that_is_refused_after_waiting_is_told_only_to_those_who_asked(staff, told):
+    core = Routing()
+    core.do(commands.NewOrder("", "", STOCK, "buy", 10_000, routing="away", owner="alpha", staff=staff))
+    order_id = core.seen(Created)[-1].id
+    assert core.refusal(commands.AmendOrder("", "", "", 4_000, owner="alpha", order_id=order_id, staff=staff)) is None
+    execute(core, core.pieces[0], 5_000, "400")
+    release = commands.ReleaseBrokerOrder("olga", core.pieces[0].order_id)
+    events = core.do(release)
+    assert core.seen(Refused) == []  # the operator's own command succeeded
+    news = DesktopNews({Viewer("alpha"), Viewer("beta"), DESK}, {"alpha", "beta"})
+    news.add(release, events)
+    notices = [(viewer, notice.order_id, notice.code) for viewer, each in news.of.items() for notice in each.notices]
+    assert notices == [(told, order_id, "below_filled")]
+    assert {session for session, _ in session_messages(events, core.engine.participants)} == {"ROUTER"}
 
 
 def test_algo_3_a_follow_on_order_leaves_after_its_first_match_whatever_is_left():

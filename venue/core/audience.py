@@ -6,7 +6,7 @@ from typing import Literal
 
 from venue.core.block.trader_events import ForTrader, Notice, Revealed, Swept, ViewChanged
 from venue.core.commands import Command, Configure, Elect
-from venue.core.events import Created, DayStarted, Event, HaltNotice, Message, Refused, Report
+from venue.core.events import Created, DayStarted, Event, HaltNotice, Message, Refused, Report, RequestRefused
 from venue.core.participants import Participants
 from venue.core.views import Viewer
 
@@ -20,7 +20,7 @@ class News:
 
     def __init__(self) -> None:
         self.changed: dict[tuple[Topic, str], None] = {}  # each view's ID, once
-        self.notices: list[Notice | Report] = []
+        self.notices: list[Notice | Report | RequestRefused] = []
 
 
 class DesktopNews:
@@ -45,6 +45,9 @@ class DesktopNews:
                         self.of[viewer].changed[event.view, event.id] = None
                     elif isinstance(event, Notice):
                         self.of[viewer].notices.append(event)
+            elif type(event) is RequestRefused:
+                if not event.session and (asker := DESK if event.by_desk else Viewer(event.owner)) in self._watching:
+                    self.of[asker].notices.append(event)
             elif type(event) is HaltNotice:
                 self.standing_changed = True
             elif type(event) is DayStarted:

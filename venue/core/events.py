@@ -76,7 +76,7 @@ class Report(Message):
 
 
 class RequestRefused(Message):
-    """A cancel or an amendment was refused."""
+    """A cancel or an amendment was refused. With no session, it is a desktop's amendment that waited for a broker."""
 
     request: Literal["cancel", "amend"]
     client_id: str
@@ -90,6 +90,11 @@ class RequestRefused(Message):
     time_us: int
     bid: int | None = None  # for the record
     ask: int | None = None
+    # Set only with no session:
+    owner: str = ""
+    by_desk: bool = False
+    symbol: str = ""
+    side: Side = "buy"
 
 
 class MassCancelled(Message):

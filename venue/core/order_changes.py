@@ -166,20 +166,22 @@ class OrderChanges:
                 self._check_open(order)
                 self._amend(order, command)
             except Refusal as refusal:
-                if command.session:
-                    self._refuse(command, order, refusal)
+                self._refuse(command, order, refusal, waited=True)
 
-    def _refuse(self, command: Request, order: Order | None, refusal: Refusal) -> None:
+    def _refuse(self, command: Request, order: Order | None, refusal: Refusal, waited: bool = False) -> None:
+        """`Refused` answers whoever gave the command in hand, so it is never used for a request that waited."""
         code, text, rule, now_us = refusal.code, refusal.text, refusal.rule, self._context.now_us
         order_id, state, filled = (order.id, order.state, order.filled) if order else ("", "refused", 0)
         stock = self._listing.stocks.get(order.symbol) if order else None
         bid, ask = (stock.bid, stock.ask) if stock else (None, None)
-        if not command.session:
+        if not (command.session or waited):
             self._context.emit(Refused(code, text, rule, now_us, order_id, bid, ask))
             return
-        self._context.emit(
-            RequestRefused(
-                command.session, "cancel" if isinstance(command, CancelOrder) else "amend", command.client_id,
-                command.orig_client_id, order_id, state, filled, code, text, rule, now_us, bid, ask,
-            )
+        refused = RequestRefused(
+            command.session, "cancel" if isinstance(command, CancelOrder) else "amend", command.client_id,
+            command.orig_client_id, order_id, state, filled, code, text, rule, now_us, bid, ask,
         )  # fmt: skip
+        if order and not command.session:
+            refused.owner, refused.by_desk = order.owner, bool(command.staff)
+            refused.symbol, refused.side = order.symbol, order.side
+        self._context.emit(refused)

@@ -150,8 +150,14 @@ class Orders:
         require((report.state, report.filled, report.left) == ("refused", 0, 0), "ORD-1", "a live refusal:", report)
 
     def request_refused(self, event):
-        """Over FIX or HTTP. One that waited for a broker can be refused in a later command."""
+        """One that waited for a broker can be refused in a later command."""
         order = self.ledger.orders.get(event.order_id)
+        if not event.session:
+            waiting = order and order.request
+            require(waiting and not waiting.session, "ORD-5", "no desktop's amendment was waiting:", event)
+            require((event.owner, event.by_desk) == (waiting.owner, bool(waiting.staff)), "DARK-1", "astray:", event)
+            order.request = None
+            return
         for slot in ("request", "cancel_request") if order and not self.answers(event) else ():
             if (waiting := getattr(order, slot)) and waiting.client_id == event.client_id:
                 require(slot == "request" or order.state != "open", "ORD-4", "an open order was not cancelled:", order)
@@ -227,7 +233,6 @@ class Orders:
                 continue
             for order in list(stock.orders[book]):
                 overnight = order.time_in_force == "good_till_cancel" or (order.expires_us or 0) > market.midnight_us
-                overnight = overnight or (order.expires_us and not market.trading)
                 overnight = overnight or (order.expires_us and not market.trading)
                 if not (overnight and order.owner.spec.carry_orders):
                     self.ledger.must_end(order, "end_of_day")

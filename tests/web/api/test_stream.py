@@ -1,8 +1,10 @@
 import socket
 
+import pytest
+
 from tests.support.process import wait_until
-from venue.core.commands import Halt, Resume
-from venue.core.units import SECOND
+from venue.core.commands import BrokerExecution, Halt, Resume
+from venue.core.units import SCALE, SECOND
 from venue.web import screens
 from venue.web import stream as streams
 from venue.web.routes import EVERYONE
@@ -129,6 +131,23 @@ def test_the_days_end_is_told_and_the_next_begins_with_a_snapshot(venue):
         assert (notice["kind"], notice["id"], notice["reason"]) == ("order_cancelled", order["id"], "end_of_day")
         assert stream.expect("time") == moved
         assert stream.expect("snapshot")["orders"] == []
+
+
+@pytest.mark.parametrize(("user", "terms"), [("dora", {}), ("dan", {"firm": "deskco"})])
+def test_ord_5_an_amendment_that_is_refused_after_waiting_for_a_broker_is_told(start_venue, user, terms):
+    venue = start_venue({"markets": {"HK": {"routing_broker": "BROKER"}}})
+    venue.quote()
+    broker, client = venue.fix("BROKER"), venue.user(user)
+    broker.sync()
+    order = client.post("/orders", **BUY, routing="away", **terms)
+    (routed,) = [message for message in broker.sync() if message.kind == "D"]
+    with client.stream() as stream:
+        stream.expect("snapshot")
+        assert client.patch(f"/orders/{order['id']}", quantity=4_000)["quantity"] == 10_000
+        venue.submit(BrokerExecution("BROKER", routed[11], "fill", "done", 5_000, 400 * SCALE))
+        notice = stream.expect("notice")
+    assert (notice["kind"], notice["id"], notice["reason"]) == ("amendment_refused", order["id"], "below_filled")
+    assert (notice["symbol"], notice["side"]) == ("0700.HK", "buy")
 
 
 def test_a_quiet_stream_carries_the_venues_time(shared_venue, monkeypatch):

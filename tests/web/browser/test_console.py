@@ -101,3 +101,14 @@ def test_who_6_the_desk_places_an_order_and_watching_it_fill_makes_no_call(v, co
     v.olga.post("/ops/halt", market="IN")
     expect(page.locator(".banner.warn")).to_have_text("Halted: market IN")
     assert v.olga.get("/ops/access-log?user=dan") == looks
+
+
+def test_ord_5_the_desk_is_told_when_an_amendment_that_waited_is_refused(v, console):
+    page, broker, dan = console("dan"), v.fix("ROUTER"), v.dan
+    broker.sync()
+    order = dan.post("/orders", firm="deskco", symbol="0700.HK", side="buy", quantity=12_300, routing="away")
+    expect(row(page, "Desk orders", "12,300")).to_contain_text("Open")
+    dan.patch(f"/orders/{order['id']}", quantity=4_000)
+    fill = {37: "routed", 17: "fill", 150: "F", 39: 2, 32: 12_300, 31: 400, 14: 12_300, 151: 0, 6: 400}
+    broker.send("8", {11: broker.expect("D")[11], 55: "0700.HK", 54: 1} | fill)
+    expect(page.get_by_text("0700.HK: The amendment was refused: the order is already filled.")).to_be_visible()

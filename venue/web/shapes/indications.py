@@ -7,7 +7,7 @@ from msgspec import UNSET, Struct, UnsetType
 from venue.core.block import trader_events
 from venue.core.block import trader_views as views
 from venue.core.block.trader_commands import State
-from venue.core.events import Report
+from venue.core.events import Report, RequestRefused
 from venue.core.terms import Function, IndicationSource, Ineligible, Side
 from venue.web.values import decimal_text, optional_time, time_text
 
@@ -155,7 +155,7 @@ class Settings(Struct):
 
 
 class Notice(Struct):
-    kind: trader_events.NoticeKind | Literal["order_cancelled"]
+    kind: trader_events.NoticeKind | Literal["order_cancelled", "amendment_refused"]
     id: str
     symbol: str
     side: Side
@@ -164,9 +164,12 @@ class Notice(Struct):
     reason: str
 
     @classmethod
-    def of(cls, event: trader_events.Notice | Report) -> Self:
+    def of(cls, event: trader_events.Notice | Report | RequestRefused) -> Self:
         time = time_text(event.time_us)
         if isinstance(event, Report):
             text = f"The order ended: {event.text}."
             return cls("order_cancelled", event.order_id, event.symbol, event.side, time, text, event.code)
+        if isinstance(event, RequestRefused):
+            text = f"The amendment was refused: {event.text}."
+            return cls("amendment_refused", event.order_id, event.symbol, event.side, time, text, event.code)
         return cls(event.kind, event.id, event.symbol, event.side, time, event.text, event.reason)

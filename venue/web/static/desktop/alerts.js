@@ -18,6 +18,7 @@ export const KINDS = {
   opportunity: { title: "Broker block", tune: "match", tone: "accent", evident: true },
   order_ended: { title: "Order ended", tone: "accent" },
   order_cancelled: { title: "Order cancelled", tone: "warn" },
+  amendment_refused: { title: "Amendment refused", tune: "notice", tone: "warn" },
   trade_revised: { title: "Trade revised", tune: "notice", tone: "warn" },
   indication_ended: { title: "Indication ended", tone: "warn" },
   invitation: { title: "Targeted invitation", tune: "match", tone: "accent", evident: true },

@@ -82,6 +82,7 @@ export function desk({ me }) {
     ],
   });
   function event(name, data) {
+    if (name === "notice") toast(`${data.symbol}: ${data.text}`, "warn");
     if (name === "snapshot") orders.clear();
     else if (name !== "order") return;
     for (const order of name === "order" ? [data] : data.orders) orders.set(order.id, order);
