@@ -11,6 +11,7 @@ from tests.simulation.auditor.reporting import Fill, Reporting, Trade
 from tests.simulation.auditor.traders import Traders
 from venue.core import commands as c
 from venue.core import events as e
+from venue.core.block.trader_events import Notice
 
 
 class Auditor:
@@ -90,16 +91,20 @@ class Auditor:
         for event in events:
             if (time_us := getattr(event, "time_us", 0)) > self.facts.now:
                 self._pass_time(time_us)
+            if type(event) is Notice and event.kind in ("invitation", "invited"):
+                require(event.time_us >= now, "restart", "a trader was invited while the venue was down:", event)
             if handler := self.on_event.get(type(event)):
                 handler(event)
         self._pass_time(now)
 
     def _pass_time(self, until_us):
-        """While the venue was down. What one deadline sets going happens at that deadline's time."""
+        """While the venue was down. No view shows these moments, but each has its effects before the next."""
         facts = self.facts
         while facts.now < until_us:
             for stock in list(facts.touched.values()):
-                self.books.next_expected(stock, "block")
+                expected = self.books.next_expected(stock, "block")
+                require(not expected, "left", "this should have happened:", expected)
+                self.desktops.pass_unseen(stock)
             facts.advance(min(until_us, facts.deadlines[0][0]) if facts.deadlines else until_us)
 
     def _check(self):
@@ -119,8 +124,6 @@ class Auditor:
         expected = self.books.next_expected(stock, book)
         require(not expected, "left", "this should have happened:", expected)
         for order in list(stock.orders[book]):
-            if order.request and not order.request.session and not order.abroad:
-                order.request = None  # a desktop's amendment that waited is dropped if it is no longer allowed
             if order.causes or order.request:
                 require(order.abroad, "end", "this should have ended, or had its answer:", order)
             if order.routing != "here":

@@ -34,6 +34,12 @@ class Desktops:
         ):
             self.invitations.check(stock)
 
+    def pass_unseen(self, stock):
+        """Follow a moment at which the venue was down."""
+        for indication, listed in self.talks.settle(stock).items():
+            self._follow_opportunity(indication, listed)
+        self.invitations.pass_unseen(stock)
+
     def _check_view(self, indication, listed):
         i, view, order = indication, indication.view, indication.order
         require(view, "IND-1", "it ended for no reason:", i)
@@ -68,8 +74,8 @@ class Desktops:
             theirs = (seen.mine, seen.price, seen.expires_us, seen.below_tolerance, seen.quantity or False)
             require(mine == theirs, "NEG-2", "the proposal should show", mine, seen)
 
-    def _check_opportunity(self, indication, listed, shown):
-        """OPP-1 and OPP-2."""
+    def _follow_opportunity(self, indication, listed):
+        """OPP-1 and OPP-2. Returns the orders that could be behind it, and whether it is in range or else None."""
         stock, orders = indication.stock, []
         wanted = not listed and indication.firm.elects("broker_blocks") and self.facts.matches(stock, "block")
         if wanted and ineligible(indication) in (None, "election"):
@@ -78,7 +84,10 @@ class Desktops:
         in_range = enough_for(indication, eligible)
         behind = eligible if in_range else [order for order in orders if order.rank in indication.offered]
         indication.offered = [order.rank for order in behind] if enough_for(indication, behind) else []
-        expected = in_range if indication.offered else None
+        return orders, in_range if indication.offered else None
+
+    def _check_opportunity(self, indication, listed, shown):
+        stock, (orders, expected) = indication.stock, self._follow_opportunity(indication, listed)
         # Out of range, it may also rest on orders that joined while it was in range.
         if expected is None and shown and indication.was_offered and enough_for(indication, orders):
             expected = False

@@ -150,12 +150,22 @@ class Invitations:
                 self.note(stock, order.owner, order.trader, f"may have invited {trader}")
         for receipt in self.receipts.values():
             if receipt.stock is stock:
-                require(any(map(self._stands, receipt.senders)), "INV-11", "it should have ended:", receipt.senders)
+                require(self._standing(receipt), "INV-11", "it should have ended:", receipt.senders)
         for order in stock.orders["block"]:
             if order.entered_us == self.facts.now and order.routing == "here" and self._may_invite(order):
                 order.mattered = True
                 due = not order.may_have_invited and self._one_way_recipients(order)[0]
                 require(not due, "INV-10", "these were not invited:", due, order)
+
+    def pass_unseen(self, stock):
+        """INV-11's waits run while the venue is down."""
+        for receipt in self.receipts.values():
+            if receipt.stock is stock:
+                receipt.senders = self._standing(receipt)
+
+    def _standing(self, receipt):
+        """Every sender is looked at, as that is also how the time for which its limit is away is kept."""
+        return [order for order in receipt.senders if self._stands(order)]
 
     def _check_manual(self, arrived):
         (order, command, certain, possible), self.manual = self.manual, None

@@ -83,10 +83,6 @@ class Negotiations:
     def _expire(self, talk, proposal):
         invited = talk.contra(proposal.by)
         if talk.proposal is proposal and invited.talk is talk:
-            # Its orders may have gone in a restart, with no review since. It was then withdrawn, and not missed.
-            if proposal.by is PROXY and self._is_spent(invited, contras(self.books, invited)):
-                self.end(talk)
-                return
             self._passed_up(talk, "")
             if proposal.invitation and invited.settings.get("passive_after_missed") and invited.state == "active":
                 invited.set_state("passive", self.facts)
