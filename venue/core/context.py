@@ -12,16 +12,19 @@ Arguments = ParamSpec("Arguments")
 
 
 class Signal(Generic[Arguments]):
-    """How a part tells those that are built on it, without knowing them. Listeners run in the order they joined."""
+    """How a part tells those that are built on it, without knowing them. Listeners run in the order they joined.
+
+    What is sent for every order or trade calls `listeners` itself, as passing arguments on costs more than the calls.
+    """
 
     def __init__(self) -> None:
-        self._listeners: list[Callable[Arguments, object]] = []
+        self.listeners: list[Callable[Arguments, object]] = []
 
     def connect(self, listener: Callable[Arguments, object]) -> None:
-        self._listeners.append(listener)
+        self.listeners.append(listener)
 
     def send(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
-        for listener in self._listeners:
+        for listener in self.listeners:
             listener(*args, **kwargs)
 
 

@@ -34,7 +34,6 @@ from venue.core.routing import Router
 from venue.core.session_requests import SessionRequests
 from venue.core.setup import Instrument, Setup
 from venue.core.shelf import Shelf
-from venue.core.stock import Stock
 from venue.core.store import Changes, Loader, Store
 from venue.core.terms import Refusal
 from venue.core.views import Views
@@ -51,7 +50,6 @@ class Engine:
         self.store = Store(load)
         self._context = Context(self.store)
         self._handlers: dict[type[Command], Callable[[Any], None]] = {}
-        self._settlers: list[Callable[[Stock], None]] = []
         # Parts hear signals in the order in which they are made here.
         self._make_markets()
         self._make_post_trade()
@@ -81,7 +79,7 @@ class Engine:
             context.started_us = now_us
             self.participants.disconnect_all()
             self._settle()
-        if context.timers.may_be_due(now_us):
+        if now_us >= context.timers.none_before_us:
             self._fire_timers(now_us)
         if now_us > context.now_us:
             context.now_us = now_us
@@ -132,13 +130,22 @@ class Engine:
             self._settle()
 
     def _settle(self) -> None:
-        stirred, settlers = self.listing.stirred, self._settlers
+        """Let each part that has something in a stirred stock look at it, until nothing more can trade."""
+        stirred = self.listing.stirred
         while stirred:
             stocks = [*stirred.values()]
             stirred.clear()
             for stock in stocks:
-                for settle in settlers:
-                    settle(stock)
+                symbol = stock.symbol
+                if symbol in self._completion.stalled:
+                    self._completion.settle(stock)
+                if symbol in self._block.by_symbol:
+                    self._block.settle(stock)
+                if symbol in self._limit.by_symbol:
+                    self._limit.settle(stock)
+                if symbol in self._close.by_symbol:
+                    self._close.settle(stock)
+                self._traders.settle(stock)
 
     def _configure(self, command: Configure) -> None:
         if not (command.setup or command.listed or command.delisted):
@@ -212,7 +219,6 @@ class Engine:
         self._revisions = Revisions(
             context, participants, listing, self.risk, self._volumes, self.orders, trades, self.reporting
         )
-        self._settlers.append(self._completion.settle)
         self._handlers |= {
             commands.BrokerAnswer: self.reporting.answer,
             commands.ClearException: self.reporting.clear,
@@ -228,14 +234,15 @@ class Engine:
         self.rounds = Rounds(self.store, context, listing, orders, self._crossing)
         self._block = BlockBook(participants, listing, orders, self._crossing, self.rounds)
         pricing = ForwardPricing(self.markets, self._feed, self.trades, self.reporting, self._revisions)
+        self._limit = LimitBook(context, participants, listing, orders, self.trades)
+        self._close = ForwardBook("close", context, participants, self.markets, listing, orders, pricing)
         orders.books = {
             "block": self._block,
-            "limit": LimitBook(context, participants, listing, orders, self.trades),
-            "close": ForwardBook("close", context, participants, self.markets, listing, orders, pricing),
+            "limit": self._limit,
+            "close": self._close,
             "vwap": ForwardBook("vwap", context, participants, self.markets, listing, orders, pricing),
         }
         orders.restore()
-        self._settlers += [orders.books[book].settle for book in orders.books if book != "vwap"]
 
     def _make_order_handling(self) -> None:
         store, context, participants, listing = self.store, self._context, self.participants, self.listing
@@ -263,7 +270,7 @@ class Engine:
         }
 
     def _make_traders(self) -> None:
-        traders = Traders(
+        self._traders = traders = Traders(
             Foundations(
                 self.store, self._context, self.participants, self.markets, self.listing, self.risk, self.orders,
                 self.operations, self.trades, self.broker_orders, self._completion, self._crossing, self._block,
@@ -271,5 +278,4 @@ class Engine:
             )
         )  # fmt: skip
         self.traders = traders.screens
-        self._settlers.append(traders.settle)
         self._handlers |= traders.handlers

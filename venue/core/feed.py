@@ -12,14 +12,14 @@ from venue.core.units import MOST_PRICE
 
 class Feed:
     def __init__(self, context: Context, participants: Participants, listing: Listing) -> None:
-        self._context, self._participants, self._listing = context, participants, listing
+        self._context, self._feeds, self._listing = context, participants.feeds, listing
         self.on_final_price: Signal[Stock] = Signal()
         participants.on_disconnect.connect(self._drop_quotes)
         context.timers.on(QUOTE_AGE, self._check_age)
 
     def market_data(self, data: MarketData) -> None:
         stock = self._listing.lookup(data.symbol, data.isin)
-        if stock is None or not self._is_feed(data.session):
+        if stock is None or data.session not in self._feeds:
             return
         if data.bid is not None or data.ask is not None:
             self._quote(stock, data)
@@ -39,7 +39,7 @@ class Feed:
 
     def stock_status(self, command: StockStatus) -> None:
         stock = self._listing.lookup(command.symbol, command.isin)
-        if stock and self._is_feed(command.session):
+        if stock and command.session in self._feeds:
             stock.prices.suspended = command.suspended
             self._listing.save(stock)
             self._listing.stir(stock)
@@ -51,10 +51,6 @@ class Feed:
         if command.kind == "vwap" and self._context.now_us < stock.market.exchange_close_us:
             raise Refusal("too_early", "the day's VWAP is not known until the exchange closes", "FWD-4")
         self._final_price(stock, command.kind, command.price)
-
-    def _is_feed(self, session: str) -> bool:
-        known = self._participants.sessions.get(session)
-        return known is not None and known[0].setup.role == "feed"
 
     def _quote(self, stock: Stock, data: MarketData) -> None:
         if stock.feed != data.session:
@@ -105,7 +101,7 @@ class Feed:
         self._listing.stir(stock)
 
     def _drop_quotes(self, session: str) -> None:
-        if self._is_feed(session):
+        if session in self._feeds:
             for stock in self._listing.stocks.values():
                 if stock.feed == session:
                     stock.drop_quote()

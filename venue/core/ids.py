@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from hashlib import shake_256
-from itertools import count
+from itertools import chain, count
 
 LENGTH = 20  # 80 bits
 _AT_ONCE = 256
@@ -11,6 +11,9 @@ _LETTERS = str.maketrans("0123456789", "ghjkmnpqrs")
 
 
 def identifiers(seed: str) -> Iterator[str]:
-    for block in count():
-        text = shake_256(f"{seed} {block}".encode()).hexdigest(_AT_ONCE * LENGTH // 2).translate(_LETTERS)
-        yield from [text[start : start + LENGTH] for start in range(0, len(text), LENGTH)]
+    return chain.from_iterable(_block(f"{seed} {number}") for number in count())
+
+
+def _block(seed: str) -> list[str]:
+    digest = shake_256(seed.encode()).digest(_AT_ONCE * LENGTH // 2)
+    return digest.hex(" ", LENGTH // 2).translate(_LETTERS).split()

@@ -1,12 +1,11 @@
 """Resting orders, queued by limit and then time."""
 
+from bisect import bisect_left, bisect_right, insort
 from collections import OrderedDict
 from collections.abc import Iterator
 from heapq import merge
 from operator import attrgetter
 from typing import Final
-
-from sortedcontainers import SortedList
 
 from venue.core.rows import Order
 from venue.core.terms import Side
@@ -28,7 +27,7 @@ class Levels:
     __slots__ = ("best", "keys", "queues")
 
     def __init__(self) -> None:
-        self.keys: SortedList[int] = SortedList()
+        self.keys: list[int] = []  # sorted
         self.queues: dict[int, OrderedDict[str, Order]] = {}
         self.best = EMPTY
 
@@ -37,7 +36,7 @@ class Levels:
         queue = self.queues.get(key)
         if queue is None:
             queue = self.queues[key] = OrderedDict()
-            self.keys.add(key)
+            insort(self.keys, key)
             if key < self.best:
                 self.best = key
         queue[order.id] = order
@@ -47,21 +46,23 @@ class Levels:
         queue = self.queues.get(key)
         if queue is not None and queue.pop(order.id, None) is not None and not queue:
             del self.queues[key]
-            self.keys.remove(key)
+            del self.keys[bisect_left(self.keys, key)]
             if key == self.best:
                 self.best = self.keys[0] if self.queues else EMPTY
 
-    def keys_to(self, key: int) -> Iterator[int]:
-        """The levels that are at least as keen as `key`, keenest first."""
-        for level in self.keys:
-            if level > key:
-                return
-            yield level
+    def count_to(self, key: int) -> int:
+        """How many levels are at least as keen as `key`."""
+        return bisect_right(self.keys, key)
+
+    def keys_to(self, key: int) -> list[int]:
+        """Those levels, keenest first."""
+        return self.keys[: bisect_right(self.keys, key)]
 
     def in_time_order(self, key: int) -> Iterator[Order]:
         """The orders whose limits allow the price with this key. Finish with it before changing the book."""
         if self.best > key:
             return iter(())
-        if len(self.queues) == 1:
+        keys = self.keys_to(key)
+        if len(keys) == 1:
             return iter(self.queues[self.best].values())
-        return merge(*(self.queues[level].values() for level in self.keys_to(key)), key=_by_rank)
+        return merge(*[self.queues[level].values() for level in keys], key=_by_rank)

@@ -41,9 +41,6 @@ class OrderBook(Protocol):
     def remove(self, order: Order) -> None:
         """Does nothing if the order is not resting."""
 
-    def settle(self, stock: Stock) -> None:
-        """Trade whatever resting orders now can."""
-
 
 class Orders:
     def __init__(self, store: Store, context: Context, listing: Listing, risk: Risk) -> None:
@@ -89,7 +86,8 @@ class Orders:
         if order.expires_us:
             self._context.timers.set(EXPIRY, order.id, order.expires_us)
         self.tell(order, self.report(order, "accepted"))
-        self.on_enter.send(order)
+        for listener in self.on_enter.listeners:
+            listener(order)
 
     def resize(self, order: Order, quantity: int, share_usd: int) -> None:
         left = order.left + quantity - order.quantity
@@ -109,10 +107,10 @@ class Orders:
             self._table.save(order.id, order)
             self._listing.stir(stock)
         elif order.filled == order.quantity:
-            self._close(order, "filled")
+            self._close(order, stock, "filled")
         else:
             # Shares of a cancelled trade never come back, so the order can run out short (RPT-5).
-            self._close(order, "cancelled", "trade_cancelled")
+            self._close(order, stock, "cancelled", "trade_cancelled")
 
     def after_fill(self, order: Order) -> None:
         if order.state != "open":
@@ -129,7 +127,7 @@ class Orders:
             self.hold_for_brokers(order)
             return
         self._endings.drop(order.id)
-        self._close(order, ending.state, ending.code or "requested")
+        self._close(order, self._listing.stocks[order.symbol], ending.state, ending.code or "requested")
         asked_about = order.client_id if ending.client_id else ""
         if ending.client_id:
             self.client_ids.rename(order, ending.client_id)
@@ -140,7 +138,7 @@ class Orders:
         self._done(order)
 
     def ask_to_firm_up(self, order: Order, request_id: str) -> None:
-        self._close(order, "cancelled", "firm_up")
+        self._close(order, self._listing.stocks[order.symbol], "cancelled", "firm_up")
         report = self.report(order, "firm_up")
         report.code, report.text, report.rule = "firm_up", "answer with a firm-up order to trade", "COND-2"
         report.firm_up_id = request_id
@@ -173,7 +171,7 @@ class Orders:
         return Report(
             order.session, kind, self._context.new_id(), order.id, order.client_id, order.owner, order.trader,
             order.symbol, order.side, order.book, order.quantity, order.limit, order.state, order.filled, order.left,
-            order.average, self._context.now_us, bid, ask, order.account, order.short,
+            order.average if order.filled else 0, self._context.now_us, bid, ask, order.account, order.short,
         )  # fmt: skip
 
     def tell(self, order: Order, report: Report) -> None:
@@ -184,8 +182,7 @@ class Orders:
 
     def shelve(self, orders: list[Order]) -> None:
         self.client_ids.shelve(orders)
-        for order in orders:
-            self._table.retire(order.id)
+        self._table.retire_all([order.id for order in orders])
 
     def retire(self, markets: tuple[str, ...], needed: set[str]) -> None:
         """Leave the day's finished orders to history."""
@@ -200,13 +197,13 @@ class Orders:
         self.open_count += 1
         self._risk.open_usd[order.firm] += order.left * order.share_usd
 
-    def _close(self, order: Order, state: OrderState, reason: str = "") -> None:
+    def _close(self, order: Order, stock: Stock, state: OrderState, reason: str = "") -> None:
         self.books[order.book].remove(order)
         self._risk.open_usd[order.firm] -= order.left * order.share_usd
         self.open_count -= 1
         order.state, order.reason, order.left, order.ended_us = state, reason, 0, self._context.now_us
         self._table.save(order.id, order)
-        self._listing.stir(self._listing.stocks[order.symbol])
+        self._listing.stir(stock)
         if order.expires_us:
             self._context.timers.cancel(EXPIRY, order.id)
 
@@ -215,7 +212,8 @@ class Orders:
             self._endings.drop(order.id)
             if ending.client_id:
                 self._context.emit(self._too_late(order, ending.client_id))
-        self.on_done.send(order)
+        for listener in self.on_done.listeners:
+            listener(order)
 
     def _too_late(self, order: Order, client_id: str) -> Event:
         text = "the order filled before it could be cancelled"

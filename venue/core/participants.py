@@ -52,6 +52,7 @@ class Participants:
         self._standings = store.table("standings", Standing)
         self.firms: dict[str, Participant] = {}
         self.sessions: dict[str, tuple[Participant, Session]] = {}
+        self.feeds: set[str] = set()  # sessions
         self.connected: set[str] = set()
         self.on_connect: Signal[str] = Signal()
         self.on_disconnect: Signal[str] = Signal()
@@ -147,7 +148,10 @@ class Participants:
         """Participants are made anew, so other parts keep names and never the objects."""
         self.firms.clear()
         self.sessions.clear()
+        self.feeds.clear()
         for name, setup in self._setups.rows.items():
             firm = self.firms[name] = Participant(setup, self._standings.rows.get(name) or Standing())
             if not firm.standing.removed:
                 self.sessions.update({key: (firm, session) for key, session in setup.sessions.items()})
+                if setup.role == "feed":
+                    self.feeds.update(setup.sessions)

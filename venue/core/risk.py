@@ -53,7 +53,8 @@ class Risk:
     def traded(self, firm: str, stock: Stock, value: int) -> None:
         """`value` is negative for what was taken back."""
         by_market, code = self._traded_usd.rows.get(firm) or {}, stock.market.code
-        by_market[code] = max(0, by_market.get(code, 0) + (stock.usd(value) or 0))
+        traded_usd = by_market.get(code, 0) + (stock.usd(value) or 0)
+        by_market[code] = traded_usd if traded_usd > 0 else 0
         self._traded_usd.save(firm, by_market)
 
     def _end_day(self, market: MarketDay) -> None:

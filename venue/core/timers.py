@@ -10,14 +10,11 @@ QUOTE_AGE, EXPIRY = "quote", "expiry"
 _FIRST = {QUOTE_AGE: -2, EXPIRY: -1}
 
 
-def _entry(name: str, at_us: int, serial: int) -> tuple[int, int, int, str]:
-    return at_us, _FIRST.get(name.partition(" ")[0], 0), serial, name
-
-
 class Timers:
     def __init__(self, store: Store) -> None:
         self._table = store.table("timers", tuple[int, int])
         self._handlers: dict[str, Callable[[str], None]] = {}
+        self.none_before_us = 0  # no timer is due before this, which spares most commands a look
         self._rebuild()
         self._serial = max((serial for _, serial in self._table.rows.values()), default=0)
 
@@ -30,7 +27,9 @@ class Timers:
         name = f"{kind} {key}"
         self._serial += 1
         self._table.save(name, (at_us, self._serial))
-        heappush(self._heap, _entry(name, at_us, self._serial))
+        heappush(self._heap, (at_us, _FIRST.get(kind, 0), self._serial, name))
+        if at_us < self.none_before_us:
+            self.none_before_us = at_us
         if len(self._heap) > 2 * len(self._table.rows) + 1000:
             self._rebuild()
 
@@ -40,14 +39,12 @@ class Timers:
     def is_set(self, kind: str, key: str) -> bool:
         return f"{kind} {key}" in self._table.rows
 
-    def may_be_due(self, now_us: int) -> bool:
-        return bool(self._heap) and self._heap[0][0] <= now_us
-
     @property
     def next_us(self) -> int | None:
         while self._heap:
             at_us, _, serial, name = self._heap[0]
             if self._table.rows.get(name) == (at_us, serial):
+                self.none_before_us = at_us
                 return at_us
             heappop(self._heap)
         return None
@@ -60,5 +57,8 @@ class Timers:
         self._handlers[kind](key)
 
     def _rebuild(self) -> None:
-        self._heap = [_entry(name, at_us, serial) for name, (at_us, serial) in self._table.rows.items()]
+        self._heap = [
+            (at_us, _FIRST.get(name.partition(" ")[0], 0), serial, name)
+            for name, (at_us, serial) in self._table.rows.items()
+        ]
         heapify(self._heap)

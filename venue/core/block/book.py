@@ -40,11 +40,11 @@ class BlockBook:
     ) -> None:
         self._firms, self._listing, self._orders = participants.firms, listing, orders
         self._crossing, self._rounds = crossing, rounds
-        self._resting: dict[str, Resting] = {}
+        self.by_symbol: dict[str, Resting] = {}
         crossing.on_traded.connect(self.check_remainder)
 
     def arrive(self, order: Order, stock: Stock) -> None:
-        resting, mid = self._resting.get(stock.symbol), stock.mid
+        resting, mid = self.by_symbol.get(stock.symbol), stock.mid
         if (
             resting
             and mid is not None
@@ -82,30 +82,30 @@ class BlockBook:
     def rest(self, order: Order, stock: Stock) -> None:
         if order.firm_up or order.immediate or order.routing == "away":
             return
-        resting = self._resting.get(stock.symbol)
+        resting = self.by_symbol.get(stock.symbol)
         if resting is None:
-            resting = self._resting[stock.symbol] = Resting()
+            resting = self.by_symbol[stock.symbol] = Resting()
         resting.sides[order.side][order.tier].add(order)
 
     def remove(self, order: Order) -> None:
-        if resting := self._resting.get(order.symbol):
+        if resting := self.by_symbol.get(order.symbol):
             resting.sides[order.side][order.tier].remove(order)
 
     def resting(self, stock: Stock, side: Side, tier: int, price: int | None) -> Iterator[Order]:
         """One class's orders whose limits allow `price` (None for all), in time order. Held ones are included."""
-        if (resting := self._resting.get(stock.symbol)) is None:
+        if (resting := self.by_symbol.get(stock.symbol)) is None:
             return iter(())
         return resting.sides[side][tier].in_time_order(2**62 if price is None else price_key(side, price))
 
     def newest_first(self, stock: Stock, side: Side, tier: int, price: int) -> Iterator[Iterator[Order]]:
         """The same orders, in one queue for each limit."""
-        if resting := self._resting.get(stock.symbol):
+        if resting := self.by_symbol.get(stock.symbol):
             levels = resting.sides[side][tier]
             yield from (reversed(levels.queues[key].values()) for key in levels.keys_to(price_key(side, price)))
 
     def limits(self, stock: Stock) -> Iterator[int]:
         """The prices at which some resting order starts or stops being eligible."""
-        resting = self._resting.get(stock.symbol)
+        resting = self.by_symbol.get(stock.symbol)
         tiers = [levels for side in resting.sides.values() for levels in side] if resting else []
         return (abs(key) for levels in tiers for key in levels.queues if key != NO_LIMIT)
 
@@ -118,7 +118,7 @@ class BlockBook:
             self._orders.end(order, BELOW_MINIMUM)
 
     def settle(self, stock: Stock) -> None:
-        resting, mid = self._resting.get(stock.symbol), stock.mid
+        resting, mid = self.by_symbol.get(stock.symbol), stock.mid
         if (
             resting is None
             or mid is None
@@ -133,9 +133,7 @@ class BlockBook:
 
     def _circumstances(self, resting: Resting, stock: Stock, mid: int) -> object:
         """A quote that leaves the same orders eligible cannot make them trade, unless the price must be a tick."""
-        levels = [
-            tier.keys.bisect_right(price_key(side, mid)) for side, tiers in resting.sides.items() for tier in tiers
-        ]
+        levels = [tier.count_to(price_key(side, mid)) for side, tiers in resting.sides.items() for tier in tiers]
         by_exchange = stock.market.setup.completion == "exchange_orders"
         return stock.changes, levels, by_exchange and (stock.bid, stock.ask)
 

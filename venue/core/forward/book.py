@@ -34,7 +34,7 @@ class ForwardBook:
     ) -> None:
         self._book, self._context, self._firms, self._listing = book, context, participants.firms, listing
         self._orders, self._pricing = orders, pricing
-        self._resting: dict[str, dict[Side, tuple[Levels, Levels]]] = {}
+        self.by_symbol: dict[str, dict[Side, tuple[Levels, Levels]]] = {}
         self._settled: dict[str, int] = {}
         if book == "vwap":
             markets.on_book_end.connect(self._cross_once)
@@ -46,16 +46,16 @@ class ForwardBook:
             self.rest(order, stock)
 
     def rest(self, order: Order, stock: Stock) -> None:
-        if stock.symbol not in self._resting:
-            self._resting[stock.symbol] = {side: (Levels(), Levels()) for side in OPPOSITE}
-        self._resting[stock.symbol][order.side][order.tier].add(order)
+        if stock.symbol not in self.by_symbol:
+            self.by_symbol[stock.symbol] = {side: (Levels(), Levels()) for side in OPPOSITE}
+        self.by_symbol[stock.symbol][order.side][order.tier].add(order)
 
     def remove(self, order: Order) -> None:
-        if sides := self._resting.get(order.symbol):
+        if sides := self.by_symbol.get(order.symbol):
             sides[order.side][order.tier].remove(order)
 
     def settle(self, stock: Stock) -> None:
-        if stock.symbol in self._resting and self._matches_now(stock):
+        if stock.symbol in self.by_symbol and self._matches_now(stock):
             if self._settled.get(stock.symbol) != stock.changes and next(self._queue(stock, "sell"), None):
                 self._buyers_take(stock)
             self._settled[stock.symbol] = stock.changes
@@ -73,7 +73,7 @@ class ForwardBook:
         return stock.prev_close or stock.reference
 
     def _queue(self, stock: Stock, side: Side) -> Iterator[Order]:
-        tiers = self._resting[stock.symbol][side] if stock.symbol in self._resting else ()
+        tiers = self.by_symbol[stock.symbol][side] if stock.symbol in self.by_symbol else ()
         return chain.from_iterable(levels.in_time_order(NO_LIMIT) for levels in tiers)
 
     def _buyers_take(self, stock: Stock) -> None:
@@ -112,7 +112,7 @@ class ForwardBook:
         ):
             return
         for stock in self._listing.of_market(market):
-            if stock.symbol in self._resting:
+            if stock.symbol in self.by_symbol:
                 if not stock.stopped and self._price(stock):
                     self._buyers_take(stock)
                 for order in [*self._queue(stock, "buy"), *self._queue(stock, "sell")]:

@@ -11,14 +11,13 @@ from venue.core.participants import Participants
 from venue.core.post_trade.trades import Trades
 from venue.core.rows import Order
 from venue.core.stock import Stock
-from venue.core.terms import OPPOSITE, Side
 
 
 class Resting:
-    __slots__ = ("settled", "sides")
+    __slots__ = ("buys", "sells", "settled")
 
     def __init__(self) -> None:
-        self.sides: dict[Side, Queues] = {"buy": Queues("buy"), "sell": Queues("sell")}
+        self.buys, self.sells = Queues("buy"), Queues("sell")
         self.settled: object = None  # the circumstances in which it was last found that nothing can trade
 
 
@@ -33,11 +32,11 @@ class LimitBook:
     ) -> None:
         self._context, self._firms, self._listing = context, participants.firms, listing
         self._orders, self._trades = orders, trades
-        self._resting: dict[str, Resting] = {}
+        self.by_symbol: dict[str, Resting] = {}
 
     def arrive(self, order: Order, stock: Stock) -> None:
-        resting = self._resting.get(stock.symbol)
-        contras = resting and resting.sides[OPPOSITE[order.side]]
+        resting = self.by_symbol.get(stock.symbol)
+        contras = resting and (resting.sells if order.side == "buy" else resting.buys)
         if contras and _may_cross(price_key(order.side, order.limit), contras.bound) and self._can_match(stock):
             key = working_key(order, stock)
             if contras.best_key(stock, -key) != EMPTY:
@@ -55,21 +54,20 @@ class LimitBook:
             self._listing.stir(stock)
 
     def rest(self, order: Order, stock: Stock) -> None:
-        resting = self._resting.get(stock.symbol)
+        resting = self.by_symbol.get(stock.symbol)
         if resting is None:
-            resting = self._resting[stock.symbol] = Resting()
-        resting.sides[order.side].add(order)
+            resting = self.by_symbol[stock.symbol] = Resting()
+        (resting.buys if order.side == "buy" else resting.sells).add(order)
 
     def remove(self, order: Order) -> None:
-        if resting := self._resting.get(order.symbol):
-            resting.sides[order.side].remove(order)
+        if resting := self.by_symbol.get(order.symbol):
+            (resting.buys if order.side == "buy" else resting.sells).remove(order)
 
     def settle(self, stock: Stock) -> None:
-        resting = self._resting.get(stock.symbol)
+        resting = self.by_symbol.get(stock.symbol)
         if resting is None or stock.mid is None:
             return
-        buys, sells = resting.sides["buy"], resting.sides["sell"]
-        while _may_cross(buys.bound, sells.bound) and self._first_buyer_takes(resting, stock):
+        while _may_cross(resting.buys.bound, resting.sells.bound) and self._first_buyer_takes(resting, stock):
             pass
 
     def _can_match(self, stock: Stock) -> bool:
@@ -77,7 +75,7 @@ class LimitBook:
 
     def _first_buyer_takes(self, resting: Resting, stock: Stock) -> bool:
         """The best buyer that can trade does so, for one slice. Most quotes get no further than the best prices."""
-        buys, sells = resting.sides["buy"], resting.sides["sell"]
+        buys, sells = resting.buys, resting.sells
         best_sell = sells.best_key(stock, price_key("sell", stock.ask))
         if best_sell == EMPTY or buys.best_key(stock, -best_sell) == EMPTY or not self._can_match(stock):
             return False

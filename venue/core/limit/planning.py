@@ -16,10 +16,15 @@ def showing(order: Order) -> int:
     return min(order.slice_left or order.slice, order.left) if order.slice else order.left
 
 
+def _too_few(quantity: int, order: Order, left: int) -> bool:
+    """LIM-8. An order with less left than its minimum takes all of that."""
+    return quantity < order.min_quantity and quantity < left
+
+
 def after_trade(order: Order, left: int, shown: int, quantity: int) -> tuple[int, int, bool]:
     """What is left, what shows, and whether that is a new slice. A slice too small for the order's minimum is over."""
     left, shown = left - quantity, shown - quantity
-    if left and (not shown or shown < min(order.min_quantity, left)):
+    if left and (not shown or _too_few(shown, order, left)):
         return left, min(order.slice, left), True
     return left, shown, False
 
@@ -46,18 +51,19 @@ class Plan:
         head = next(contras, None)
         while left and (head or again):
             if head and not (again and again[0][0] < head[0]):
-                entry = (*head, head[1].left, showing(head[1]))
+                place, contra = head
+                entry = (place, contra, contra.left, showing(contra))
                 head = next(contras, None)
             else:
                 entry = heappop(again)
             place, contra, contra_left, contra_shown = entry
-            quantity = min(shown, contra_shown)
+            quantity = shown if shown < contra_shown else contra_shown
             trade_price = abs(place[0]) if contra.rank < taker.rank else price
             if is_self_cross(taker, contra, firms):
                 self._pass(contra, "LIM-9")
             elif not stock.in_band(trade_price):
                 self._pass(contra, "MKT-13")
-            elif quantity < min(taker.min_quantity, left) or quantity < min(contra.min_quantity, contra_left):
+            elif _too_few(quantity, taker, left) or _too_few(quantity, contra, contra_left):
                 self._pass(contra, "LIM-8")
                 too_small.append(entry)
             else:

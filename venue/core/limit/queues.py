@@ -18,6 +18,12 @@ from venue.core.terms import Peg, Side
 # A resting order's place: the key of its working price, its tier and its time.
 Place = tuple[int, int, int]
 Group = tuple[Levels, Levels]  # clients, then proprietary firms
+Lane = Iterator[tuple[Place, Order]]  # orders in priority order
+
+
+def _far_key(stock: Stock, side: Side) -> int:
+    """The key of the far side of a sound quote, which no working price goes through."""
+    return price_key(side, stock.ask if side == "buy" else stock.bid)
 
 
 def peg_key(stock: Stock, side: Side, peg: Peg | None, offset: int) -> int:
@@ -31,7 +37,10 @@ def peg_key(stock: Stock, side: Side, peg: Peg | None, offset: int) -> int:
 
 
 def working_key(order: Order, stock: Stock) -> int:
-    return max(peg_key(stock, order.side, order.peg, order.offset), price_key(order.side, order.limit))
+    side = order.side
+    cap = _far_key(stock, side) if order.peg is None else peg_key(stock, side, order.peg, order.offset)
+    key = price_key(side, order.limit)
+    return key if key > cap else cap
 
 
 class Queues:
@@ -43,10 +52,9 @@ class Queues:
         self.bound = EMPTY
 
     def add(self, order: Order) -> None:
-        if _is_plain(order):
+        if order.peg is None or _is_market_peg(order):
             group = self._plain
         else:
-            assert order.peg is not None
             groups, key = self._pegged.setdefault(order.peg, SortedDict()), price_key(self.side, order.offset)
             group = groups.get(key) or groups.setdefault(key, (Levels(), Levels()))
         levels = group[order.tier]
@@ -55,9 +63,9 @@ class Queues:
             self.bound = levels.best
 
     def remove(self, order: Order) -> None:
-        if _is_plain(order):
+        if order.peg is None or _is_market_peg(order):
             self._plain[order.tier].remove(order)
-        elif order.peg and (groups := self._pegged.get(order.peg)):
+        elif groups := self._pegged.get(order.peg):
             key = price_key(self.side, order.offset)
             if group := groups.get(key):
                 group[order.tier].remove(order)
@@ -71,9 +79,10 @@ class Queues:
 
     def best_key(self, stock: Stock, worst: int) -> int:
         """The key of the keenest working price, or EMPTY if none is as keen as `worst`."""
-        best = min(self._plain[0].best, self._plain[1].best)
-        if best <= worst:
-            best = max(best, price_key(self.side, stock.ask if self.side == "buy" else stock.bid))
+        clients, house = self._plain
+        best = clients.best if clients.best < house.best else house.best
+        if best <= worst and best < (far := _far_key(stock, self.side)):
+            best = far
         for peg, groups in self._pegged.items():
             for offset_key, (clients, house) in groups.items():
                 cap = self._cap(stock, peg, offset_key)
@@ -82,42 +91,41 @@ class Queues:
                 best = min(best, max(cap, min(clients.best, house.best)))
         return best if best <= worst else EMPTY
 
-    def in_priority(self, stock: Stock, worst: int) -> Iterator[tuple[Place, Order]]:
+    def in_priority(self, stock: Stock, worst: int) -> Lane:
         """Orders whose working prices are as keen as `worst`, best first. Finish with it before changing the book."""
-        lanes = [lane for cap, group in self._groups(stock, worst) for lane in _lanes(group, cap, worst)]
-        return lanes[0] if len(lanes) == 1 else merge(*lanes)
-
-    def _groups(self, stock: Stock, worst: int) -> Iterator[tuple[int, Group]]:
-        yield peg_key(stock, self.side, None, 0), self._plain
+        lanes = _lanes(self._plain, _far_key(stock, self.side), worst)
         for peg, groups in self._pegged.items():
             for offset_key, group in groups.items():
                 if (cap := self._cap(stock, peg, offset_key)) > worst:
                     break
-                yield cap, group
+                lanes += _lanes(group, cap, worst)
+        return lanes[0] if len(lanes) == 1 else merge(*lanes)
 
     def _cap(self, stock: Stock, peg: Peg, offset_key: int) -> int:
         return peg_key(stock, self.side, peg, price_key(self.side, offset_key))
 
 
-def _is_plain(order: Order) -> bool:
-    return order.peg is None or (order.peg == "market" and not order.offset)
+def _is_market_peg(order: Order) -> bool:
+    """With no offset, it is a plain order by another name."""
+    return order.peg == "market" and not order.offset
 
 
-def _lanes(group: Group, cap: int, worst: int) -> Iterator[Iterator[tuple[Place, Order]]]:
-    """Runs of orders that are each in priority order. Levels at or through the cap tie on price, so each is a run."""
+def _lanes(group: Group, cap: int, worst: int) -> list[Lane]:
+    """Levels at or through the cap tie on price, so each has a lane. The rest follow in the last of those."""
+    lanes = []
     for levels in group:
-        if levels.best > worst or cap > worst:
-            continue
-        if len(levels.queues) == 1:
-            yield _run(levels, iter((levels.best,)), cap)
-            continue
-        for key in levels.keys_to(cap):
-            yield _run(levels, iter((key,)), cap)
-        yield _run(levels, levels.keys.irange(cap + 1, worst), cap)
+        if levels.best <= worst and cap <= worst:
+            tied, end = levels.count_to(cap), levels.count_to(worst)
+            last = tied - 1 if tied else 0
+            for level in range(last):
+                lanes.append(_lane(levels, level, level + 1, cap))
+            lanes.append(_lane(levels, last, end, cap))
+    return lanes
 
 
-def _run(levels: Levels, keys: Iterator[int], cap: int) -> Iterator[tuple[Place, Order]]:
-    for key in keys:
-        working = max(key, cap)
+def _lane(levels: Levels, start: int, end: int, cap: int) -> Lane:
+    for level in range(start, end):
+        key = levels.keys[level]
+        working = key if key > cap else cap
         for order in levels.queues[key].values():
             yield (working, order.tier, order.slice_rank or order.rank), order

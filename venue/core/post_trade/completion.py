@@ -43,6 +43,7 @@ class Completion:
         self._context, self._connected, self._markets = context, participants.connected, markets
         self._listing, self._trades, self._broker_orders = listing, trades, broker_orders
         self._stalled = store.table("stalled", Stalled)
+        self.stalled = self._stalled.rows  # by symbol
         participants.on_connect.connect(self._broker_changed)
         participants.on_disconnect.connect(self._broker_changed)
         broker_orders.on_done.connect(self._came_back)

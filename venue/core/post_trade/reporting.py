@@ -9,6 +9,7 @@ A ticket is a report that no broker has yet taken:
 Only a rejection moves a sent ticket on. Silence raises an alert, so that no trade is ever with two brokers.
 """
 
+from collections.abc import Sequence
 from typing import Literal
 
 from venue.core.commands import BrokerAnswer, ClearException
@@ -20,7 +21,7 @@ from venue.core.post_trade.trades import Trades
 from venue.core.rows import Row, Trade
 from venue.core.stock import Stock
 from venue.core.store import Store
-from venue.core.terms import Refusal
+from venue.core.terms import Refusal, Side
 
 Action = Literal["new", "cancel", "replace"]
 
@@ -131,18 +132,15 @@ class Reporting:
                 return due_us
         return now_us
 
-    def _brokers(self, ticket: Ticket, trade: Trade) -> list[str]:
+    def _brokers(self, ticket: Ticket, trade: Trade) -> Sequence[str]:
         brokers = self._listing.stocks[trade.symbol].market.setup.brokers if ticket.action == "new" else (trade.broker,)
-        return [name for name in brokers if name not in trade.rejected_by]
+        return [name for name in brokers if name not in trade.rejected_by] if trade.rejected_by else brokers
 
     def _offer(self, ticket: Ticket, trade: Trade, after: str = "") -> None:
         """Give the next broker its turn: the one behind `after`, or else the first."""
         market, connected = self._listing.stocks[trade.symbol].market.setup, self._participants.connected
         willing = self._brokers(ticket, trade)
-        behind = market.brokers[market.brokers.index(after) + 1 :] if after in market.brokers else ()
-        broker = next((name for name in willing if not after or name in behind), None)
-        # When all have had their turn, one that has connected since can still take it.
-        broker = broker or next((name for name in willing if name in connected), None)
+        broker = willing[0] if willing and not after else self._next_broker(willing, market.brokers, after)
         if broker is None:
             self._except(ticket, trade, "no broker was connected" if willing else "every broker rejected it")
         elif broker in connected:
@@ -151,6 +149,12 @@ class Reporting:
             ticket.state, ticket.broker = "waiting", broker
             self._table.save(ticket.id, ticket)
             self._context.timers.set("ticket", ticket.id, self._context.now_us + market.reporting.connect_wait_us)
+
+    def _next_broker(self, willing: Sequence[str], turns: tuple[str, ...], after: str) -> str | None:
+        behind = turns[turns.index(after) + 1 :] if after in turns else ()
+        broker = next((name for name in willing if name in behind), None)
+        # When all have had their turn, one that has connected since can still take it.
+        return broker or next((name for name in willing if name in self._participants.connected), None)
 
     def _send(self, ticket: Ticket, trade: Trade, broker: str) -> None:
         stock = self._listing.stocks[trade.symbol]
@@ -174,11 +178,11 @@ class Reporting:
 
     def _sides(self, trade: Trade, stock: Stock) -> list[ReportedSide]:
         market, firms = stock.market.setup, self._participants.firms
-        sides = {}
+        sides: dict[Side, ReportedSide] = {}
         for fill in trade.fills:
             investor_id = firms[fill.firm].setup.investor_ids.get(market.code, "") if market.investor_ids else ""
             sides[fill.side] = ReportedSide(fill.side, fill.order_id, fill.firm, fill.account, investor_id, fill.short)
-        return [sides[side] for side in ("buy", "sell") if side in sides]
+        return [sides["buy"], sides["sell"]] if len(sides) == 2 else list(sides.values())
 
     def _rejected(self, trade: Trade, command: BrokerAnswer) -> None:
         self.note(trade, "rejected", f"{command.session} rejected the report: {command.text}", "RPT-2")

@@ -25,11 +25,8 @@ def commission(firm: Firm, function: Function, quantity: int, price: int) -> int
 def describe(report: Report, trade: Trade, fill: Fill) -> None:
     """Add to a report what its owner may know of a trade, which is its own fill."""
     report.trade_id, report.last_quantity, report.last_price = trade.id, fill.quantity, fill.price
-    report.commission, report.indicative, report.elsewhere = (
-        fill.commission,
-        trade.state == "indicative",
-        trade.elsewhere,
-    )
+    report.commission, report.elsewhere = fill.commission, trade.elsewhere
+    report.indicative = trade.state == "indicative"
 
 
 class Trades:
@@ -54,7 +51,8 @@ class Trades:
         self.fill(trade, contra, stock, quantity, price)
         self._volumes.traded(stock, trade.day, quantity)
         if not indicative:
-            self.on_final.send(trade, stock)
+            for listener in self.on_final.listeners:
+                listener(trade, stock)
         self._orders.after_fill(taker)
         self._orders.after_fill(contra)
         return trade
