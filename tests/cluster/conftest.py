@@ -3,7 +3,6 @@ from contextlib import ExitStack
 import pytest
 
 from tests.cluster.rig import NodeProcess, new_group, new_name
-from tests.record.conftest import pytest_pyfunc_call  # noqa: F401
 from tests.support.process import INSTRUMENTS
 from venue.cluster.local import LocalNats
 
