@@ -1,6 +1,8 @@
+import asyncio
 import os
 import random
 import signal
+from contextlib import asynccontextmanager
 
 import pytest
 
@@ -8,7 +10,9 @@ from tests.support.records import eventually, opened, order, run_sql, saving
 from venue.core.rows import Order
 from venue.record import archive
 from venue.record.batch import Batch
+from venue.record.child import can_give_way
 from venue.record.errors import HistoryUnavailable
+from venue.record.folder import lock
 from venue.record.snapshot import read_snapshot
 
 
@@ -75,6 +79,61 @@ async def test_snapshots_and_resends_do_not_wait_for_history(tmp_path, eager_sna
         monkeypatch.setattr(archive, "MOST_WAIT_S", 0.05)
         with pytest.raises(HistoryUnavailable, match="1 entries behind"):
             await record.history.order("a")
+
+
+gives_way = pytest.mark.skipif(not can_give_way(), reason="this process could not take a child out of the idle class")
+
+
+def policies(child):
+    return {os.sched_getscheduler(int(thread)) for thread in os.listdir(f"/proc/{child.process.pid}/task")}
+
+
+@asynccontextmanager
+async def busy(record):
+    async def keep_noting():
+        while True:
+            record.archive.note(record.archive.stored, archive.BUSY_WEIGHT)
+            await asyncio.sleep(0)
+
+    task = asyncio.create_task(keep_noting())
+    try:
+        yield
+    finally:
+        task.cancel()
+
+
+@gives_way
+async def test_history_gives_way_to_a_busy_venue_unless_a_query_waits(tmp_path, monkeypatch):
+    monkeypatch.setattr(archive, "GATHER_S", 0.01)
+    monkeypatch.setattr(archive, "LEAST_TAIL_WEIGHT", 2**62)
+    async with opened(tmp_path) as record:
+        await record.archive.caught_up()
+        indexer = record.archive.indexer
+        os.kill(indexer.process.pid, signal.SIGSTOP)
+        async with busy(record):
+            await eventually(lambda: policies(indexer) == {os.SCHED_IDLE})
+            await record.append(saving(order("a")))
+            query = asyncio.create_task(record.history.order("a"))
+            await eventually(lambda: policies(indexer) == {os.SCHED_OTHER})
+            os.kill(indexer.process.pid, signal.SIGCONT)
+            assert await query == order("a")
+            await eventually(lambda: policies(indexer) == {os.SCHED_IDLE})
+        await eventually(lambda: policies(indexer) == {os.SCHED_OTHER})
+
+
+@gives_way
+async def test_a_snapshot_gives_way_to_a_busy_venue_until_it_is_overdue(tmp_path, monkeypatch):
+    monkeypatch.setattr(archive, "GATHER_S", 0.01)
+    monkeypatch.setattr(archive, "LEAST_TAIL_WEIGHT", 2**50)
+    async with opened(tmp_path) as record, busy(record):
+        held = lock(record.folder.derived / "snapshot.lock", wait=False)
+        record.archive.start()
+        record.archive.note(0, 2**50)
+        await eventually(lambda: record.archive.snapshotter)
+        await eventually(lambda: policies(record.archive.snapshotter) == {os.SCHED_IDLE})
+        record.archive.note(0, 2**50)
+        await eventually(lambda: policies(record.archive.snapshotter) == {os.SCHED_OTHER})
+    os.close(held)
 
 
 async def test_an_archivist_that_dies_is_replaced(tmp_path):

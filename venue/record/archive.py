@@ -4,73 +4,22 @@ History and snapshots have a process each, so that neither waits for the other. 
 """
 
 import asyncio
-import os
-import subprocess
-import sys
-from contextlib import suppress
-from pathlib import Path
 
 import structlog
 
+from venue.record.child import Child
 from venue.record.errors import HistoryUnavailable
 from venue.record.folder import Folder
 
 log = structlog.get_logger()
 
 GATHER_S = 0.5  # with no query waiting, entries are left to gather, as many are indexed more cheaply than one
+BUSY_WEIGHT = 128 * 2**10  # gathered in that time, which is about 50 orders
 MOST_WAIT_S = 30
 LEAST_TAIL_WEIGHT = 48 * 2**20
 TAIL_TO_SNAPSHOT = 1  # so snapshots write at most as much again as the journal does
 FIRST_RETRY_S, LAST_RETRY_S = 0.1, 30.0
 NOT_OPEN = -1  # how far history is indexed, until the archivist has opened it
-
-
-class Child:
-    """One archivist process. It ends when its input closes, which the kernel sees to if the venue is killed."""
-
-    def __init__(self, *arguments: str) -> None:
-        package_parent = str(Path(__file__).parents[2])
-        search_path = os.pathsep.join(filter(None, (package_parent, os.environ.get("PYTHONPATH"))))
-        # Popen and not the event loop's way, which forks the whole venue and stalls it meanwhile.
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "venue.record.archivist", *arguments],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            bufsize=0,
-            env=os.environ | {"PYTHONPATH": search_path},
-            process_group=0,  # out of the way of the terminal's Ctrl-C
-        )
-        assert self.process.stdin and self.process.stdout
-        self._input, self._output = self.process.stdin, self.process.stdout
-        os.set_blocking(self._input.fileno(), False)
-        self._unread = b""
-
-    def tell(self, number: int) -> None:
-        with suppress(OSError):
-            self._input.write(b"%d\n" % number)
-
-    async def line(self) -> str:
-        """Empty once the process has ended."""
-        loop, readable = asyncio.get_running_loop(), asyncio.Event()
-        while b"\n" not in self._unread:
-            readable.clear()
-            loop.add_reader(self._output.fileno(), readable.set)
-            try:
-                await readable.wait()
-            finally:
-                loop.remove_reader(self._output.fileno())
-            if not (data := self._output.read(4096)):
-                return ""
-            self._unread += data
-        line, _, self._unread = self._unread.partition(b"\n")
-        return line.decode()
-
-    async def end(self) -> None:
-        """All that it writes is atomic, so there is nothing to let it finish."""
-        self.process.kill()
-        self._input.close()
-        self._output.close()
-        await asyncio.to_thread(self.process.wait)
 
 
 class Archive:
@@ -79,12 +28,16 @@ class Archive:
         self.tail_weight = tail_weight
         self.failures = 0
         self.indexer: Child | None = None
+        self.snapshotter: Child | None = None
         self._folder = folder
         self._most_tail_weight = 0 if snapshot_damaged else self._allowed_tail_weight()
         self._snapshot_due = asyncio.Event()
         self._advanced = asyncio.Event()
         self._rebuild = False
         self._gathering: asyncio.TimerHandle | None = None
+        self._gathered_weight = 0
+        self._busy = False
+        self._queries = 0  # that wait for history
         self._tasks: list[asyncio.Task[None]] = []
 
     @property
@@ -107,16 +60,21 @@ class Archive:
         """An entry has become durable."""
         self.stored = number
         self.tail_weight += weight
+        self._gathered_weight += weight
         if self.tail_weight > self._most_tail_weight:
             self._snapshot_due.set()
         if self.indexer and self._gathering is None:
-            self._gathering = asyncio.get_running_loop().call_later(GATHER_S, self._tell_gathered)
+            self._gather()
 
     async def caught_up(self) -> None:
         """Wait until history holds all that is stored now."""
         self.start()
         wanted = self.stored
-        if self.indexed < wanted and self.indexer:
+        if self.indexed >= wanted:
+            return
+        self._queries += 1
+        self._set_priorities()
+        if self.indexer:
             self.indexer.tell(wanted)
         try:
             async with asyncio.timeout(MOST_WAIT_S):
@@ -124,16 +82,31 @@ class Archive:
                     await self._advanced.wait()
         except TimeoutError:
             raise HistoryUnavailable(f"history is {self.lag} entries behind the journal; try again later") from None
+        finally:
+            self._queries -= 1
 
     def rebuild_history(self) -> None:
         self._rebuild, self.indexed = True, NOT_OPEN
         if self.indexer:
             self.indexer.process.kill()
 
+    def _gather(self) -> None:
+        self._gathering = asyncio.get_running_loop().call_later(GATHER_S, self._tell_gathered)
+
     def _tell_gathered(self) -> None:
-        self._gathering = None
+        self._busy, self._gathered_weight, self._gathering = self._gathered_weight >= BUSY_WEIGHT, 0, None
+        if self._busy:
+            self._gather()  # to notice when it no longer is
+        self._set_priorities()
         if self.indexer:
             self.indexer.tell(self.stored)
+
+    def _set_priorities(self) -> None:
+        """Both give way to a busy venue, unless their work is needed. A machine with no idle core must still do it."""
+        if self.indexer:
+            self.indexer.give_way(self._busy and not self._queries)
+        if self.snapshotter:
+            self.snapshotter.give_way(self._busy and self.tail_weight < 2 * self._most_tail_weight)
 
     async def _keep_history(self) -> None:
         retry_s = FIRST_RETRY_S
@@ -180,14 +153,16 @@ class Archive:
     async def _take_snapshot(self) -> str:
         """Returns why it failed, if it did."""
         try:
-            child = Child("snapshot", str(self._folder.path))
+            self.snapshotter = child = Child("snapshot", str(self._folder.path))
         except OSError as error:
             return f"cannot start: {error.strerror}"
         try:
+            self._set_priorities()
             child.tell(self.stored)
             line = await child.line()
             return "" if line.isdigit() else line or "its process ended"
         finally:
+            self.snapshotter = None
             await child.end()
 
     def _allowed_tail_weight(self) -> int:
