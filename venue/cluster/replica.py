@@ -45,7 +45,7 @@ class Replica(Record):
         entry, dropped_rows = self.encode(batch), mass_drops(batch.changes)
         await self.before_storing(batch)
         await self.term.store([entry])
-        self.store(entry, dropped_rows)
+        self.store(entry, dropped_rows, batch.sent)
         # A node that was paused just now leaves the sending of this batch to its successor.
         await self.term.confirm()
 

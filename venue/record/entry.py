@@ -53,6 +53,8 @@ class Entry(NamedTuple):
     @property
     def size(self) -> int:
         """Of its sections once they are unpacked, which is what reading them costs."""
+        if zstandard.FRAME_HEADER not in self.body:
+            return len(self.body) - _HEADER.size
         sections = (self._section(number) for number in range(3))
         return sum(zstandard.frame_content_size(data) if _is_packed(data) else len(data) for data in sections)
 

@@ -61,14 +61,14 @@ class Record:
 
     async def append(self, batch: Batch) -> None:
         """Commits on the caller's thread: nothing may leave before the sync, and a thread would only add its hops."""
-        self.store(self.encode(batch), mass_drops(batch.changes))
+        self.store(self.encode(batch), mass_drops(batch.changes), batch.sent)
 
     def encode(self, batch: Batch) -> Entry:
         """The entry that would come next."""
         return Entry.after(self.head, encode_body(batch, batch.steps[-1][0] if batch.steps else self.time_us))
 
-    def store(self, entry: Entry, dropped_rows: int = 0) -> None:
-        self._journal.store(entry)
+    def store(self, entry: Entry, dropped_rows: int = 0, sent: list[Sent] | None = None) -> None:
+        self._journal.store(entry, sent=sent)
         self.time_us = entry.time_us
         self.archive.note(entry.number, weight(entry, dropped_rows))
 

@@ -26,9 +26,9 @@ class SentIndex:
     def __init__(self) -> None:
         self._recent: dict[tuple[str, int], list[Run]] = {}
 
-    def add(self, entry: Entry) -> list[IndexRow]:
-        """Returns the rows to store with this entry."""
-        for sent in entry.sent:
+    def add(self, entry: Entry, unpacked: list[Sent] | None = None) -> list[IndexRow]:
+        """Returns the rows to store with this entry. `unpacked` is `entry.sent`, if the caller has it."""
+        for sent in entry.sent if unpacked is None else unpacked:
             run = (sent.first_seq, sent.first_seq + sent.count - 1, entry.number)
             self._recent.setdefault((sent.session, sent.epoch), []).append(run)
         if entry.number % SPAN:

@@ -4,6 +4,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+from venue.record.batch import Sent
 from venue.record.entry import Entry
 from venue.record.errors import RecordError, WriteFailed
 from venue.record.folder import create_private, sync_path
@@ -50,20 +51,23 @@ class Writer(Journal):
         self.db.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
         self._logged_pages = 0  # since the last checkpoint, roughly
 
-    def store(self, *entries: Entry) -> None:
-        """Returns once they are durable. After one failure nothing more is taken: a sync cannot be retried."""
+    def store(self, *entries: Entry, sent: list[Sent] | None = None) -> None:
+        """Returns once they are durable. After one failure nothing more is taken: a sync cannot be retried.
+
+        Given with a lone entry, `sent` saves unpacking its messages again.
+        """
         if self._failure:
             raise self._failure
-        head = self.head
+        head, body_bytes = self.head, 0
         for entry in entries:
             if (entry.number - 1, entry.previous) != head:
                 raise RecordError(f"entry {entry.number} does not follow entry {head.number} of {self.path}")
-            head = entry.head
-        index_rows = [row for entry in entries for row in self.sent_index.add(entry)]
+            head, body_bytes = entry.head, body_bytes + len(entry.body)
+        index_rows = [row for entry in entries for row in self.sent_index.add(entry, sent)]
         try:
             if self._logged_pages >= CHECKPOINT_PAGES:
                 self._checkpoint()
-            self._logged_pages += 2 + sum(len(entry.body) for entry in entries) // PAGE_BYTES
+            self._logged_pages += 2 + body_bytes // PAGE_BYTES
             if len(entries) == 1 and not index_rows:
                 self.db.execute(_INSERT, entries[0])
             else:
