@@ -9,6 +9,7 @@ from venue.fix.dictionary import DATA_TAGS
 from venue.fix.wire import SOH
 
 _TAG = re.compile(r"-?[0-9]{1,9}")
+_PLAIN_FIELDS = re.compile(r"(?:[1-9][0-9]{0,8}=[^=\x01]*+\x01)++")
 _POSSIBLE_TYPE = re.compile(r"[0-9A-Za-z]{1,2}|U[0-9A-Za-z]{1,8}")
 _ESSENTIAL_HEADER = frozenset(("34", "43", "49", "52", "56", "122"))
 
@@ -40,7 +41,7 @@ def whole_number(text: str) -> int:
 
 
 def parse(text: str, checked_tags: dict[str, frozenset[str]]) -> Inbound:
-    """Read a framed message. The usual one, with known tags only and no `=` in a value, takes a short cut."""
+    """Read a framed message. One with no data field and no `=` in a value is split without a look at each field."""
     parts = text.replace("=", SOH).split(SOH)
     if len(parts) == 2 * text.count(SOH) + 1:
         each = iter(parts)
@@ -48,6 +49,9 @@ def parse(text: str, checked_tags: dict[str, frozenset[str]]) -> Inbound:
         known = checked_tags.get(parts[5])
         if known and known.issuperset(fields):
             return Inbound(parts[5], fields, parts, text, len(text))
+        if fields.keys().isdisjoint(DATA_TAGS) and _PLAIN_FIELDS.fullmatch(text):
+            pairs = list(zip(parts[::2], parts[1::2], strict=False))
+            return Inbound(parts[5], fields, parts, _checked(parts[5], pairs, checked_tags), len(text))
     pairs = list(_pairs(text))
     kind = pairs[2][1]
     parts = [part for pair in pairs for part in pair]
@@ -78,11 +82,14 @@ def as_placeholder(message: Inbound) -> str:
 
 
 def _checked(kind: str, pairs: list[tuple[str, str]], checked_tags: dict[str, frozenset[str]]) -> str:
-    """Leave out unknown tags, which may repeat or sit inside a group, and data, whose length QuickFIX would trust."""
+    """Leave out unknown tags, which may repeat or sit inside a group, and data, whose length QuickFIX would trust.
+
+    A tag below 1 stays, for QuickFIX to reject.
+    """
     if kind not in checked_tags and _POSSIBLE_TYPE.fullmatch(kind):
         return _placeholder(kind, pairs)  # QuickFIX would call it invalid, and the answer must be `j`
     known = checked_tags.get(kind) or checked_tags["0"]
-    return "".join([f"{tag}={value}\x01" for tag, value in pairs if tag in known or int(tag) <= 0])
+    return "".join([f"{tag}={value}\x01" for tag, value in pairs if tag in known or tag < "1"])
 
 
 def _placeholder(kind: str, pairs: list[tuple[str, str]]) -> str:
