@@ -1,6 +1,7 @@
 """Clients that misbehave, and `python -m tests.fuzz.neighbours`, which times another client's orders beside each."""
 
 import multiprocessing
+import random
 import statistics
 import tempfile
 import threading
@@ -61,8 +62,10 @@ def neighbour(port, manner):
 
 
 def acknowledgement_times_ms(client, count):
-    times_ms = []
+    """Each order waits a random moment, so that it is not in step with the venue's batches."""
+    times_ms, chance = [], random.Random(1)
     for _ in range(count):
+        time.sleep(chance.uniform(0, 0.005))
         began_s = time.perf_counter()
         client_id = client.order("sell", 10_000, "401")
         assert client.expect("8").pick(11, 39) == (client_id, "0")
@@ -71,8 +74,8 @@ def acknowledgement_times_ms(client, count):
 
 
 def _report(client, label):
-    cuts = statistics.quantiles(acknowledgement_times_ms(client, 200), n=100)
-    print(f"{label}: median {cuts[49]:.1f} ms, 99th percentile {cuts[98]:.1f} ms", flush=True)
+    cuts = statistics.quantiles(acknowledgement_times_ms(client, 1000), n=100)
+    print(f"{label}: median {cuts[49]:.2f} ms, 99th percentile {cuts[98]:.1f} ms", flush=True)
 
 
 if __name__ == "__main__":

@@ -7,17 +7,18 @@ from typing import Protocol, cast
 
 import structlog
 
+from venue.fix.turns import Turn
 from venue.fix.wire import Framer, Oversized
 
 log = structlog.get_logger()
 
-MESSAGES_A_TURN = 50
-BYTES_A_TURN = 32 * 1024
 LONG_MESSAGE_BYTES = 4 * 1024
 LINGER_S = 5  # for a closing connection's last messages to be read
 
 
 class Reader(Protocol):
+    def next_turn(self) -> Turn: ...
+
     def receive(self, text: str) -> None: ...
 
     def lost(self) -> None: ...
@@ -37,6 +38,7 @@ class Connection(asyncio.Protocol):
         self.peer = ""
         self.closed = False
         self.written_bytes = 0
+        self.run = 0  # messages read since none was waiting
         self.on_closed: Callable[[], None] | None = None
         self._intake = intake
         self._framer = Framer()
@@ -122,7 +124,7 @@ class Connection(asyncio.Protocol):
             elif not self._intake.has_room(self._read):
                 self._pause(True)
             else:
-                self._read_turn()
+                self._read_turn(self._reader.next_turn())
         except Oversized:
             log.warning("fix message too long", peer=self.peer)
             self.abort()
@@ -133,22 +135,24 @@ class Connection(asyncio.Protocol):
         elif (text := self._framer.take()) or self._framer.skipped:
             self.first.set_result(text)
 
-    def _read_turn(self) -> None:
-        take, room_bytes, began_s = self._framer.take, BYTES_A_TURN, time.perf_counter()
-        for _ in range(MESSAGES_A_TURN):
+    def _read_turn(self, turn: Turn) -> None:
+        take, room_bytes, began_s = self._framer.take, turn.bytes, time.perf_counter()
+        for _ in range(turn.messages):
             if self._reader is None:
                 return
             if (text := take()) is None:
+                self.run = 0
                 self._pause(False)
                 return
+            self.run += 1
             self._reader.receive(text)
             room_bytes -= len(text)
             if room_bytes <= 0 or self._framer.garbled:
                 break
         if self._reader:
             self._pause(True)
-            if text and len(text) > LONG_MESSAGE_BYTES:  # such a turn is slow, so the others get as long again
-                self._loop.call_later(time.perf_counter() - began_s, self._read)
+            if self._framer.garbled or (text and len(text) > LONG_MESSAGE_BYTES):
+                self._loop.call_later(turn.rest * (time.perf_counter() - began_s), self._read)
             else:
                 self._loop.call_soon(self._read)
 

@@ -9,6 +9,7 @@ import structlog
 
 from venue.config.model import Config, FixSession
 from venue.core.commands import Command, Connect, Disconnect
+from venue.core.terms import TRADING_ROLES
 from venue.fix.connection import Connection
 from venue.fix.delivery import Delivery
 from venue.fix.dictionary import checked_tags
@@ -17,6 +18,7 @@ from venue.fix.peers.peer import Peer
 from venue.fix.peers.values import Unreadable
 from venue.fix.post import Post
 from venue.fix.session_layer import LOGOUT_WAIT_S, MOST_SEQ, Happening, SessionLayer
+from venue.fix.turns import LONG, Turn
 from venue.fix.wire import optional
 from venue.runtime.sequencer import Stopped
 
@@ -32,6 +34,7 @@ class Link:
         self.heard_at = 0.0
         self._peer, self._outbox, self._post = peer, peer.outbox, post
         self._submit = post.sequencer.submit
+        self._trades = self._settings.role in TRADING_ROLES
         self._tags = checked_tags(self._settings.version)
         self._most_unread_bytes = config.fix.max_unread_bytes
         numbers = self._outbox.numbers
@@ -50,6 +53,10 @@ class Link:
     @property
     def _settings(self) -> FixSession:
         return self._peer.settings
+
+    def next_turn(self) -> Turn:
+        """A feed or a broker is never cut short, as quotes that fell behind would set wrong prices."""
+        return self._post.turns.next_for(self._outbox.name) if self._trades else LONG
 
     def receive(self, text: str) -> None:
         try:
@@ -138,6 +145,8 @@ class Link:
             self._resend(whole_number(message.fields["7"]), whole_number(message.fields["16"]))
         else:
             for command in self._read(message):
+                if self._trades:
+                    self._post.turns.note(self._outbox.name, self.connection.run)
                 try:
                     self._submit(command)
                 except Stopped:

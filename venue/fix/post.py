@@ -12,6 +12,7 @@ from venue.fix.numbers import Numbers
 from venue.fix.outbox import Outbox
 from venue.fix.peers.awaited import Awaited
 from venue.fix.replay import History
+from venue.fix.turns import Turns
 from venue.record.batch import Batch, Sent, Step
 from venue.runtime.sequencer import MOST_UNSTORED, Sequencer
 
@@ -29,6 +30,7 @@ class Post:
         self.writers: dict[str, Callable[[Message], None]] = {}  # by session
         self.awaited: Table[Awaited] = Table(record.load_table(AWAITED_TABLE, Awaited))
         self.fatal = FatalMessages(sequencer, record.load_table(FATAL_TABLE, Fatal))
+        self.turns = Turns()
         self.sent: list[Sent] = []
         self.planned: list[Callable[[], object]] = []
         self._actions: list[tuple[int, Callable[[], object]]] = []  # each after so many of the batch's steps
