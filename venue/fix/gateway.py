@@ -13,12 +13,11 @@ from venue.fix.connection import Connection
 from venue.fix.door import Door
 from venue.fix.logons import Refused
 from venue.fix.post import Post, Record
-from venue.fix.session import Session, SessionStatus
+from venue.fix.session import Session
 from venue.fix.session_layer import LOGOUT_WAIT_S
 from venue.record.batch import Batch
 from venue.runtime.sequencer import Sequencer, Stopped
-
-__all__ = ["Gateway", "SessionStatus"]
+from venue.runtime.sessions import SessionState
 
 TICK_S = 1.0
 
@@ -69,7 +68,7 @@ class Gateway(Collector):
         self._door.reconfigure(config)
         self._set_sessions(config)
 
-    def sessions(self) -> list[SessionStatus]:
+    def sessions(self) -> list[SessionState]:
         return [session.status() for session in self._sessions.values()]
 
     def disconnect(self, name: str) -> bool:

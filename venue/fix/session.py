@@ -6,10 +6,8 @@ from datetime import UTC, datetime
 from functools import partial
 
 import structlog
-from msgspec import Struct
 
 from venue.config.model import Config, DialTls, FixSession
-from venue.core.terms import Role
 from venue.fix.connection import Connection
 from venue.fix.link import Link
 from venue.fix.logons import Refused
@@ -18,24 +16,12 @@ from venue.fix.peers.broker import Broker, Broker42
 from venue.fix.peers.feed import Feed
 from venue.fix.peers.peer import Peer
 from venue.fix.post import Post
+from venue.runtime.sessions import SessionState
 
 log = structlog.get_logger()
 
 # A client that reconnects at once may arrive before the end of its last connection has been read.
 _HANDOVER_POLLS, _HANDOVER_POLL_S = 10, 0.025
-
-
-class SessionStatus(Struct, frozen=True):
-    name: str
-    firm: str
-    role: Role
-    version: str
-    connected: bool
-    next_in: int
-    next_out: int
-    last_heard: datetime | None  # in this run
-    peer: str  # its address, while it is connected
-    unread_bytes: int
 
 
 class Session:
@@ -64,10 +50,10 @@ class Session:
     def has_socket(self) -> bool:
         return self._link is not None and not self._link.connection.closed
 
-    def status(self) -> SessionStatus:
+    def status(self) -> SessionState:
         settings, numbers, link = self.settings, self.peer.outbox.numbers, self.link
         heard_at = self._link.heard_at if self._link else 0
-        return SessionStatus(
+        return SessionState(
             name=settings.name,
             firm=settings.firm,
             role=settings.role,
@@ -76,7 +62,7 @@ class Session:
             next_in=numbers.next_in,
             next_out=numbers.next_first_seq or numbers.next_out,
             last_heard=datetime.fromtimestamp(heard_at, UTC) if heard_at else None,
-            peer=link.connection.peer if link else "",
+            peer=link.connection.peer if link else None,
             unread_bytes=link.delivery.unread_bytes if link else 0,
         )
 

@@ -15,6 +15,7 @@ from venue.core.views import ClientViews, Viewer
 from venue.record.batch import Batch
 from venue.record.record import Record
 from venue.runtime.sequencer import Sequencer
+from venue.runtime.sessions import Sessions
 from venue.web.cursors import Cursors
 from venue.web.errors import refusal, unauthenticated
 from venue.web.logins import Login, Logins
@@ -30,7 +31,7 @@ class Service(Protocol):
     @property
     def metrics(self) -> Any: ...
     @property
-    def gateway(self) -> Any: ...
+    def gateway(self) -> Sessions: ...
     async def reload(self, by: str) -> list[str]: ...
 
 

@@ -7,6 +7,7 @@ from msgspec import Meta, Struct
 
 from venue.core.commands import Configure
 from venue.core.stock import Stock
+from venue.runtime.sessions import SessionState
 from venue.web.call import Call
 from venue.web.errors import ApiError
 from venue.web.ops import status
@@ -51,8 +52,8 @@ class StockState(Struct):
 
 
 @routes.add("GET", "/ops/sessions", OPERATOR, "Every FIX session, with its sequence numbers")
-async def sessions(call: Call) -> list[status.SessionState]:
-    return status.session_states(call.venue)
+async def sessions(call: Call) -> list[SessionState]:
+    return call.venue.service.gateway.sessions()
 
 
 @routes.add("POST", "/ops/sessions/{name}/disconnect", OPERATOR, "Log a session out; it may log on again")

@@ -16,6 +16,7 @@ from venue.core.commands import Configure
 from venue.core.events import Alert, TradeStep
 from venue.core.terms import StaffRole
 from venue.record.batch import Batch
+from venue.runtime.sessions import SessionState
 from venue.web.call import Part, Venue
 from venue.web.ops import status
 from venue.web.routes import STAFF, only
@@ -49,7 +50,7 @@ class Pulse(Struct):
     halts: list[status.StandingHalt]
     changed: list[str]  # since the last beat
     counts: dict[str, int]
-    sessions: list[status.SessionState] | None
+    sessions: list[SessionState] | None
 
 
 class Heart(Part):
@@ -98,7 +99,7 @@ class Heart(Part):
         markets, halts = status.market_statuses(engine, now_us), status.standing_halts(engine)
         for role, topics in _TOPICS.items():
             if venue.streams.has(only(role)):
-                sessions = status.session_states(venue) if role == "operator" else None
+                sessions = venue.service.gateway.sessions() if role == "operator" else None
                 changed = sorted(self._changed & topics)
                 pulse = Pulse(time_text(now_us), markets, halts, changed, self._counts(role), sessions)
                 venue.streams.tell(only(role), "pulse", pulse)

@@ -1,31 +1,17 @@
 """The state of sessions, markets and halts, as both their calls and the console's pulse give it."""
 
 from collections import Counter
-from datetime import UTC, date, datetime
+from datetime import date
 from typing import Literal
 
 from msgspec import Struct
 
 from venue.core.engine import Engine
 from venue.core.market_day import MarketDay
-from venue.core.terms import Book, Role
-from venue.web.call import Venue
+from venue.core.terms import Book
 from venue.web.values import optional_time, time_text
 
 MarketState = Literal["holiday", "pre_open", "open", "closed", "halted"]
-
-
-class SessionState(Struct):
-    name: str
-    firm: str
-    role: Role
-    version: str
-    connected: bool
-    next_in: int
-    next_out: int
-    last_heard: datetime | None  # in real time, even in a sandbox
-    peer: str | None
-    unread_bytes: int
 
 
 class BookHours(Struct):
@@ -62,24 +48,6 @@ class StandingHalt(Struct):
     market: str | None  # both null for the whole venue
     by: str
     since: str
-
-
-def session_states(venue: Venue) -> list[SessionState]:
-    return [
-        SessionState(
-            name=session.name,
-            firm=session.firm,
-            role=session.role,
-            version=session.version,
-            connected=session.connected,
-            next_in=session.next_in,
-            next_out=session.next_out,
-            last_heard=session.last_heard and session.last_heard.astimezone(UTC),
-            peer=session.peer or None,
-            unread_bytes=session.unread_bytes,
-        )
-        for session in venue.service.gateway.sessions()
-    ]
 
 
 def market_statuses(engine: Engine, now_us: int) -> list[MarketStatus]:
