@@ -113,7 +113,8 @@ class Rounds:
         stock = self._listing.stocks[round_.symbol]
         for request_id, request in round_.requests.items():
             del self._by_request[request_id]
-            self._score(request, stock, False)
+            if self._takes_answers(stock):
+                self._score(request, stock, False)
         held = [order for key in round_.orders if (order := self._orders.by_id.get(key)) and order.state == "open"]
         match = self._rematch(round_, stock, held)
         for order in held:
@@ -142,6 +143,12 @@ class Rounds:
         match = Match(taker, price, round_.price is not None)
         classes = [[order for order in contras if order.tier == tier] for tier in (0, 1)]
         return match if self._crossing.allocate(match, stock, classes) else None
+
+    def _takes_answers(self, stock: Stock) -> bool:
+        """A firm is not marked down for a request that the venue itself kept it from answering (COND-5)."""
+        now_us = self._context.now_us
+        running = now_us > self._context.started_us
+        return running and stock.market.takes_orders("block", now_us) and not (stock.halted or stock.restricted)
 
     def _score(self, request: Request, stock: Stock, counted: bool) -> None:
         """Alert as soon as the firm cannot reach the rate over its latest requests (COND-5)."""
