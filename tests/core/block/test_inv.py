@@ -2,14 +2,17 @@
 
 import pytest
 
+from tests.support.brokers import execute
 from tests.support.core import STOCK, price
 from tests.support.traders import INVITABLE, Floor
 from venue.core import commands
 from venue.core.block.trader_commands import AnswerInvitation, CancelInvitation
 from venue.core.block.trader_events import InvitationRevealed, Revealed
+from venue.core.events import BrokerOrder
 
 FIRMS = dict.fromkeys(("alpha", "beta", "gamma", "delta"), INVITABLE)
 CANADA = "TD.TO"
+INDIA = "INFY.NS"  # invitation minimum 85,000
 
 
 @pytest.fixture
@@ -129,6 +132,24 @@ def test_inv_5_trades_here_and_with_the_sender(floor, day):
         floor.buy(buyer, quantity)
     floor.next_day(day)
     assert (invited(floor), invited(floor, only=("traded",))) == (["beta", "gamma"], ["gamma"])
+
+
+@pytest.mark.parametrize("day", ["2026-03-10", "2026-03-11"])
+@pytest.mark.parametrize(("pieces", "firms"), [((45_000, 40_000), ["beta"]), ((45_000, 39_999), [])])
+def test_inv_5_an_indian_trade_counts_whole_however_the_exchange_filled_it(floor, day, pieces, firms):
+    floor.at("12:00")
+    floor.connect("MUMBAI")
+    floor.quote("1500", "1500.1", INDIA)
+    floor.sell("beta", 100_000, symbol=INDIA)
+    floor.buy("deskco", 100_000, symbol=INDIA)
+    for order in floor.seen(BrokerOrder):
+        for quantity in pieces:
+            execute(floor, order, quantity, "1500.05")
+    floor.at("12:30", day)
+    floor.quote("1500", "1500.1", INDIA)
+    floor.do(commands.ForceCancel("olga", symbol=INDIA))
+    assert floor.indicate("alpha", "buy", 100_000, symbol=INDIA).invite(minimum=85_000) is None
+    assert floor.invited() == firms
 
 
 def test_inv_5_a_cancelled_trade_is_none(floor):

@@ -83,7 +83,8 @@ class Invitations:
                     self.firm_of[mine.trader] = mine.owner
                     with_sender = any(f.order.side != mine.side and f.order.trader == order.trader for f in trade.fills)
                     counts = (not only and mine.side != order.side) or (with_sender and (not only or "traded" in only))
-                    marks[mine.trader] += [(trade.day, fill.quantity)] * counts
+                    whole = sum(f.quantity for f in trade.fills if f.order is mine)  # India fills in pieces
+                    marks[mine.trader] += [(trade.day, whole)] * counts
                     revised |= {mine.trader} if trade.revised or trade.taken_back else set()
         return marks, revised
 

@@ -207,14 +207,19 @@ class Lookback:
     def _marks_of(self, trade: Trade) -> Iterator[tuple[Trader, str, Mark]]:
         if trade.routed or trade.state in ("cancelled", "error_account"):
             return
+        # An exchange may fill one side of a trade in many pieces (RPT-4).
+        sides: dict[tuple[Side, str, str], int] = {}
         for fill in trade.fills:
-            setup = self._firms[fill.owner].setup
-            if fill.quantity and setup.role == "member" and fill.trader in setup.users:
-                trader, mark = (fill.owner, fill.trader), Mark(trade.day, trade.time_us, fill.quantity, trade.id)
-                yield trader, f"traded {fill.side}", mark
-                for contra in trade.fills:
-                    if contra.side != fill.side:
-                        yield trader, f"with {trader_key(contra.owner, contra.trader)}", mark
+            key = (fill.side, fill.owner, fill.trader)
+            sides[key] = sides.get(key, 0) + fill.quantity
+        for (side, firm, user), quantity in sides.items():
+            setup = self._firms[firm].setup
+            if quantity and setup.role == "member" and user in setup.users:
+                mark = Mark(trade.day, trade.time_us, quantity, trade.id)
+                yield (firm, user), f"traded {side}", mark
+                for contra_side, contra_firm, contra_user in sides:
+                    if contra_side != side:
+                        yield (firm, user), f"with {trader_key(contra_firm, contra_user)}", mark
 
 
 def _key(trail: Trail) -> str:
