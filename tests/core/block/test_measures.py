@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from tests.support.core import price
-from tests.support.traders import Floor
+from tests.support.core import TODAY, at_us, price
+from tests.support.traders import Floor, keeping
 from venue.core.block.trader_commands import ImportActivity, QuarterActivity
 from venue.core.events import Alert
 
@@ -58,6 +58,48 @@ def test_inv_1_acting_on_two_matches_in_five(action):
     assert ("alpha" in alerts(floor, "action_rate")) != bool(action)
 
 
+def down_until(floor, clock, day=TODAY):
+    floor.now_us = at_us(clock, day)
+    floor.restart()
+
+
+def actions(floor):
+    return {day.firm: (day.matches, day.acted) for day in floor.engine.traders.guidelines()}
+
+
+def test_inv_1_a_match_that_comes_and_goes_while_the_venue_is_down_is_not_counted():
+    floor = Floor("07:00", firms=keeping("alpha", "beta"))
+    buy, _ = floor.pair()
+    down_until(floor, "17:30")
+    assert "match" in buy.notices and actions(floor) == {"alpha": (0, 0), "beta": (0, 0)}
+    assert alerts(floor, "action_rate") == {}
+
+
+def test_inv_1_a_match_made_while_the_venue_is_down_counts_once_it_can_be_acted_on():
+    floor = Floor("07:00", firms=keeping("alpha", "beta"))
+    buy, _ = floor.pair()
+    for clock in ("09:00", "09:30"):
+        down_until(floor, clock)
+        assert actions(floor) == {"alpha": (1, 0), "beta": (1, 1)}
+    buy.change(state="active")
+    assert actions(floor) == {"alpha": (1, 1), "beta": (1, 1)}
+
+
+@pytest.mark.parametrize("last_fill", [0, 10_000])
+def test_inv_1_a_carried_order_supplies_only_what_it_had_left_that_day(last_fill):
+    floor = Floor(firms={"alpha": {"carry_orders": True, **keeping("alpha")["alpha"]}})
+    floor.buy("alpha", 300_000, "780", time_in_force="good_till_cancel")  # US$100 a share
+    floor.sell("deskco", 290_000)
+    floor.next_day("2026-03-11")
+    floor.restart()
+    floor.quote("400", "400.2")
+    if last_fill:
+        floor.sell("deskco", last_fill)
+    assert [day.supplied_usd for day in floor.engine.traders.guidelines()] == [price(30_000_000), price(1_000_000)]
+    floor.next_day("2026-03-12")
+    assert [held.supplied_usd for held in floor.engine.traders.activity()] == [price(31_000_000)]
+
+
 def test_inv_1_measures_move_between_nodes():
     here, there = Floor(day="2026-04-01"), Floor(day="2026-03-31")
     there.pair()
@@ -87,3 +129,13 @@ def test_rpt_8_partners_are_measured_once_a_day(quantity, seconds, fault):
     found = alerts(floor, "partner_guideline")
     assert fault in found["partner1"] if fault else "partner1" not in found
     assert [alert.subject for alert in floor.seen(Alert) if alert.kind == "partner_guideline"].count("partner2") == 1
+
+
+@pytest.mark.parametrize(
+    ("stops", "starts", "measured"), [("07:00", "20:00", 0), ("09:00", "20:00", 1), ("07:00", "16:00", 1)]
+)
+def test_rpt_8_partners_are_not_measured_on_a_day_that_the_venue_was_down_throughout(stops, starts, measured):
+    floor = Floor(stops)
+    down_until(floor, starts)
+    floor.at("20:00")
+    assert floor.alerts().count("partner_guideline") == 2 * measured

@@ -41,6 +41,8 @@ class Matches:
         for match in self._table.rows.values():
             self._by_indication.setdefault(match.indication, {})[match.contra] = match
         self.on_count: Signal[Indication, int, int] = Signal()  # more matches, and more that were acted on (INV-1)
+        self._unseen: dict[str, Match] = {}  # made while the venue was down; empty between commands
+        context.timers.on("unseen_matches", lambda _: self._count_unseen())
         indications.on_active.connect(self.acted)
         indications.on_end.connect(self._ended)
 
@@ -97,7 +99,19 @@ class Matches:
         context.emit(MatchMade(*own, match.label, context.now_us, stock.bid, stock.ask))
         self._indications.notify(indication, "match", "A contra matches this indication.")
         self._indications.touch(indication)
-        self.on_count.send(indication, 1, match.acted)
+        if context.now_us >= context.started_us:
+            self.on_count.send(indication, 1, match.acted)
+            return
+        if not self._unseen:
+            context.timers.set("unseen_matches", "", context.started_us)
+        self._unseen[match.label] = match
+
+    def _count_unseen(self) -> None:
+        """Nobody could act on a match while the venue was down, so it counts only if it stands at the start (INV-1)."""
+        for label, match in self._unseen.items():
+            if label in self._table.rows:
+                self.on_count.send(self._indications.by_id[match.indication], 1, match.acted)
+        self._unseen.clear()
 
     def _break(self, indication: Indication, contra: str) -> None:
         held = self._by_indication[indication.id]

@@ -15,7 +15,7 @@ from venue.core.block.trader_commands import ImportActivity, QuarterActivity
 from venue.core.block.trader_views import GuidelineView, QualificationView, QuarterView
 from venue.core.context import Context
 from venue.core.listing import Listing
-from venue.core.market_day import MarketDay
+from venue.core.market_day import CLOSED, MarketDay
 from venue.core.markets import Markets
 from venue.core.orders import Orders
 from venue.core.participants import Participants
@@ -54,7 +54,10 @@ class Measures:
         self._last_days = store.table("last_days", list[GuidelineView])  # by market
         self._quarters = store.table("quarters", QuarterActivity)
         self._shelved = store.table("shelved_totals", dict[str, Totals])  # today's, by market and then firm
+        self._carried = store.table("carried_fills", dict[str, int])  # filled before today, by market and then order
         self._averages: dict[tuple[str, date], QuarterView] = {}
+        self._missed_open: dict[str, int] = {}  # by market: the start that last passed over its block book's opening
+        markets.on_hours_change.connect(self._note_opening)
         markets.on_book_end.connect(self._book_ended)
 
     def count(self, indication: Indication, matches: int, acted: int) -> None:
@@ -122,11 +125,20 @@ class Measures:
                 self._quarters.save(key, QuarterActivity(day.firm, market.code, quarter, *totals))
         self._actions.drop(market.code)
         self._shelved.drop(market.code)
+        self._note_carried(market)
         # One quarter more than counts is kept, as another market's day may still be in the last.
         oldest = quarter_of(market.day, 3)
         for key in [key for key, held in self._quarters.rows.items() if held.quarter < oldest]:
             self._quarters.drop(key)
         self.forget_averages()
+
+    def _note_carried(self, market: MarketDay) -> None:
+        """Shares that an overnight order has filled are no part of a later day's supply."""
+        carried = (order for order in self._orders.open() if order.market == market.code)
+        if filled := {order.id: order.quantity - order.left for order in carried if order.left < order.quantity}:
+            self._carried.save(market.code, filled)
+        else:
+            self._carried.drop(market.code)
 
     def _average(self, firm: str, quarter: date, asking: MarketDay) -> QuarterView:
         """Each market's supply is spread over its own trading days; one that is not here borrows the asker's."""
@@ -153,13 +165,14 @@ class Measures:
     def _add_orders(self, market: MarketDay, orders: Iterable[Order]) -> dict[str, Totals]:
         """Each firm's totals for its shelved orders and these."""
         totals = dict(self._shelved.rows.get(market.code, {}))
-        began_us, now_us = market.at_us(0), self._context.now_us
+        began_us, now_us, carried = market.at_us(0), self._context.now_us, self._carried.rows.get(market.code, {})
         for order in orders:
             fresh = not (order.indication or order.firm_up or order.recalled or order.state == "refused")
             if fresh and order.market == market.code and (ended_us := order.ended_us or now_us) >= began_us:
                 usd, count, resting_us = totals.get(order.owner, (0, 0, 0))
                 rested_us = ended_us - max(order.entered_us, began_us)
-                totals[order.owner] = usd + order.quantity * order.share_usd, count + 1, resting_us + rested_us
+                shares = order.quantity - carried.get(order.id, 0)
+                totals[order.owner] = usd + shares * order.share_usd, count + 1, resting_us + rested_us
         return totals
 
     def _today(self, market: MarketDay) -> list[GuidelineView]:
@@ -197,8 +210,16 @@ class Measures:
             for other in self._markets.by_code.values()
             if other.trading and other.setup.partners != "none" and other.setup.timezone == market.setup.timezone
         ]
-        if market in region and all("block" in other.today.passed for other in region):
+        last_to_close = market in region and all("block" in other.today.passed for other in region)
+        if last_to_close and not all(map(self._was_down_all_day, region)):
             self._check_partners(region, market)
+
+    def _note_opening(self, market: MarketDay) -> None:
+        if market.hours.get("block", CLOSED)[0] == self._context.now_us < self._context.started_us:
+            self._missed_open[market.code] = self._context.started_us
+
+    def _was_down_all_day(self, market: MarketDay) -> bool:
+        return self._context.now_us < self._context.started_us == self._missed_open.get(market.code)
 
     def _check_partners(self, region: list[MarketDay], last: MarketDay) -> None:
         """A partner is measured once a day, over all the markets that share a clock."""
