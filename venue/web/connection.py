@@ -74,9 +74,23 @@ class Connection(HttpToolsProtocol):
     def resume_writing(self) -> None:
         super().resume_writing()
         self._met("read")
+        self._await_closing()
+
+    def on_response_complete(self) -> None:
+        super().on_response_complete()
+        self._await_closing()
+
+    def timeout_keep_alive_handler(self) -> None:
+        super().timeout_keep_alive_handler()
+        self._await_closing()
 
     def send_400_response(self, msg: str) -> None:
         self._refuse("400 Bad Request", "bad_request", "the request is not valid HTTP")
+
+    def _await_closing(self) -> None:
+        """A close waits until all is sent, even if so little is left that writing was never paused."""
+        if self.transport.is_closing() and not self.closed.is_set() and "read" not in self._timers:
+            self._await_reading(None)
 
     def _await_reading(self, unread_before: int | None) -> None:
         """A slow reader may stay for as long as it gets anywhere."""

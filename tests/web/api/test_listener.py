@@ -3,6 +3,7 @@ import http.client
 import json
 import socket
 import ssl
+import time
 
 import pytest
 from cryptography import x509
@@ -94,7 +95,7 @@ def test_one_connection_too_many_is_refused(venue, monkeypatch):
     wait_until(lambda: exchange(venue, b"GET /readyz HTTP/1.0\r\n\r\n").startswith(b"HTTP/1.1 200"))
 
 
-def test_tls(start_venue, tmp_path, monkeypatch):
+def test_tls(start_venue, tmp_path, monkeypatch, caplog):
     key, now = ec.generate_private_key(ec.SECP256R1()), datetime.datetime.now(datetime.UTC)
     name, day = x509.Name.from_rfc4514_string("CN=localhost"), datetime.timedelta(days=1)
     builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
@@ -105,15 +106,16 @@ def test_tls(start_venue, tmp_path, monkeypatch):
     venue = start_venue({"http": {"tls": {kind: str(path) for kind, path in files.items()}}})
     context = ssl.create_default_context(cafile=files["cert"])
     connection = http.client.HTTPSConnection("localhost", venue.port, timeout=30, context=context)
-    connection.request("GET", "/readyz")
+    connection.request("GET", "/readyz", headers={"Connection": "close"})
     response = connection.getresponse()
     assert (response.status, response.headers["Strict-Transport-Security"]) == (200, "max-age=31536000")
-    connection.close()
+    response.close()
     assert b"HTTP" not in exchange(venue, b"GET /readyz HTTP/1.1\r\n\r\n")
     monkeypatch.setattr(listener, "MOST_CONNECTIONS", 2)
     wait_until(lambda: not venue.service.web._listener._serving)
     with socket.create_connection(("127.0.0.1", venue.port), 30), pytest.raises((ssl.SSLError, ConnectionError)):
         connection.request("GET", "/readyz")  # the other never shook hands, but counts
+    assert not [record for record in caplog.records if record.exc_info]
 
 
 def test_a_client_that_reads_nothing_is_cut_off(venue, monkeypatch):
@@ -127,3 +129,55 @@ def test_a_client_that_reads_nothing_is_cut_off(venue, monkeypatch):
         stalled.expect("snapshot")
         venue.run(flood())
         wait_until(lambda: not web._listener._serving and not web._venue.streams.has(EVERYONE))
+
+
+def test_an_idle_connection_has_longer_than_a_head_has(shared_venue, monkeypatch):
+    connection = http.client.HTTPConnection("127.0.0.1", shared_venue.port, timeout=30)
+    for idle_s in (0, 0.2, 0):
+        connection.request("GET", "/readyz")
+        with connection.getresponse() as response:
+            assert (response.status, response.will_close, bool(response.read())) == (200, False, True)
+        monkeypatch.setattr("venue.web.connection.HEAD_TIMEOUT_S", 0.05)
+        time.sleep(idle_s)
+    connection.close()
+
+
+def test_an_idle_connection_is_closed_but_not_one_that_awaits_an_answer_or_events(start_venue, monkeypatch):
+    monkeypatch.setattr(listener, "IDLE_TIMEOUT_S", 0.1)
+    venue = start_venue()
+    dora = venue.user("dora")
+    with dora.stream() as stream, socket.create_connection(("127.0.0.1", venue.port), 30) as idle:
+        stream.expect("snapshot")
+        idle.sendall(b"GET /healthz HTTP/1.1\r\n\r\n")
+        assert idle.recv(12, socket.MSG_WAITALL) == b"HTTP/1.1 200"
+        with venue.disk_held() as held:
+            order = dora.send("POST", "/api/v1/orders", {"symbol": "0700.HK", "side": "buy", "quantity": 10_000})
+            assert held.wait(30)
+            wait_until(lambda: not idle.recv(65536))
+            time.sleep(0.2)
+        assert json.load(order.getresponse())["id"] == stream.expect("order")["id"]
+        order.close()
+
+
+@pytest.mark.parametrize("wish", [b"keep-alive", b"close"])
+@pytest.mark.parametrize("reads", [True, False])
+def test_a_closing_connection_waits_for_its_last_bytes_to_be_read_but_not_for_ever(
+    start_venue, monkeypatch, wish, reads
+):
+    """What is left to send is too little to pause writing."""
+    monkeypatch.setattr(listener, "IDLE_TIMEOUT_S", 0.05)
+    monkeypatch.setattr("venue.web.connection.UNREAD_TIMEOUT_S", 60 if reads else 0.05)
+    venue = start_venue()
+    connections = venue.service.web._listener._state.connections
+    with socket.socket() as client, client.makefile("rb") as received:
+        client.settimeout(30)
+        client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2048)
+        client.connect(("127.0.0.1", venue.port))
+        (served,) = wait_until(lambda: list(connections))
+        transport = wait_until(lambda: served.transport)
+        transport.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 2048)
+        request = b"GET /static/desktop/index.html HTTP/1.1\r\nConnection: %b\r\n\r\n"
+        client.sendall(request % b"keep-alive" * 19 + request % wish)
+        wait_until(transport.is_closing if reads else served.closed.is_set)
+        assert (received.read().count(b"</html>") == 20) == reads
+    wait_until(lambda: not connections)
