@@ -1,9 +1,12 @@
 """Trade reports and orders to brokers, and their answers."""
 
 import pytest
+from structlog.testing import capture_logs
 
 from tests.fix.rig import MID, settings
 from tests.support.process import INSTRUMENTS, merged, wait_until
+from venue.core.store import Store
+from venue.fix.peers import awaited
 
 OLD_BROKER = settings("broker", fix="4.2")
 
@@ -85,6 +88,35 @@ def test_after_a_reset_an_unanswered_report_comes_again_flagged_and_an_answered_
     assert again.pick(571, 97) == (unanswered[571], "Y")
     market.broker.send("3", {45: again[34]})
     assert market.passed_on() == [again[20007]]
+
+
+def test_the_latest_100_000_unanswered_messages_are_traced():
+    table = Store(lambda *_: {}).table("awaited", awaited.Awaited)
+    messages = awaited.AwaitedMessages("BROKER", table)
+    for last in range(1, 100_003):
+        messages.add(awaited.Awaited("BROKER", f"order{last}", "order", last, last))
+        if last >= 100_000:
+            assert len(messages.rows) == len(table.rows) == 100_000
+            assert messages.numbered(last - 99_999) and not messages.numbered(last - 100_000)
+
+
+@pytest.mark.parametrize("absence", [None, "restart"])
+def test_rpt_2_a_report_that_is_no_longer_traced_is_logged_and_can_still_be_answered(rig, monkeypatch, absence):
+    monkeypatch.setattr(awaited, "MOST_AWAITED", 2)
+    market = Market(rig)
+    with capture_logs() as logged:
+        trade_ids = [market.cross() for _ in range(3)]
+    oldest, edge, _ = market.broker.sync()
+    assert [(line["session"], line["id"]) for line in logged if "unanswered" in line["event"]] == [
+        ("BROKER", oldest[571])
+    ]
+    if absence:
+        market.return_after(absence, reset=False)
+    for report in (oldest, edge):
+        market.broker.send("3", {45: report[34]})
+    assert market.passed_on() == [trade_ids[1]]
+    market.broker.send("AR", {571: oldest[571], 150: "F", 939: 1})
+    assert market.passed_on() == [trade_ids[0]]
 
 
 def test_rpt_2_in_4_2_two_executions_that_an_answered_test_request_confirms(rig):

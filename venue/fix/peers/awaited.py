@@ -1,12 +1,17 @@
 """What a broker has been sent and has not answered, so that a rejection that names only a number can be traced."""
 
+from collections import OrderedDict
 from typing import Literal
+
+import structlog
 
 from venue.core.events import BrokerReport
 from venue.core.rows import Row
 from venue.core.store import Table
 
-MOST_AWAITED = 100_000  # a session; beyond it the oldest are forgotten here, though never by the core
+log = structlog.get_logger()
+
+MOST_AWAITED = 100_000  # a session; beyond it the oldest is forgotten here, though never by the core
 
 
 class Awaited(Row):
@@ -24,7 +29,7 @@ class AwaitedMessages:
     def __init__(self, session: str, table: Table[Awaited]) -> None:
         self._session, self._table = session, table
         own = sorted((row for row in table.rows.values() if row.session == session), key=lambda row: row.first_seq)
-        self.rows = {row.id: row for row in own}
+        self.rows = OrderedDict((row.id, row) for row in own)  # a dict is slow to find its first after removals
         self._by_seq = {seq: row for row in own for seq in (row.first_seq, row.last_seq)}
 
     def add(self, row: Awaited) -> None:
@@ -32,8 +37,8 @@ class AwaitedMessages:
         self.rows[row.id] = self._by_seq[row.first_seq] = self._by_seq[row.last_seq] = row
         self._table.save(f"{self._session} {row.id}", row)
         if len(self.rows) > MOST_AWAITED:
-            for old in list(self.rows)[: MOST_AWAITED // 100]:
-                self.remove(old)
+            self.remove(oldest := next(iter(self.rows)))
+            log.warning("a broker has too many unanswered messages to trace", session=self._session, id=oldest)
 
     def remove(self, id: str) -> None:
         if row := self.rows.pop(id, None):
