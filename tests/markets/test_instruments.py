@@ -6,7 +6,7 @@ import pytest
 
 from venue.core.setup import Instrument
 from venue.core.units import SCALE
-from venue.markets import instruments
+from venue.markets import grids, instruments
 from venue.markets.faults import InputError
 from venue.markets.instruments import COLUMNS, ListFile, read_lists
 from venue.markets.tables import read_table
@@ -83,7 +83,6 @@ FAULTS = [
     (b"PK\x03\x04broken", 0, "cannot be read as a workbook"),
     (workbook([[], HEADER, ["A", "HK", 1, "#N/A"]]), 3, "adv '#N/A'"),
     (workbook([HEADER], [HEADER]), 0, "each of the sheets"),
-    (workbook([HEADER], cells={"XFD1048576": 1}), 0, "cannot be read as a workbook"),
 ]
 
 
@@ -105,6 +104,53 @@ def test_limits_on_bytes_rows_and_unpacking():
             archive.writestr(str(number), bytes(2**20))
     with pytest.raises(InputError, match="unpacks to more than"):
         read_table(data.getvalue(), COLUMNS)
+
+
+ROW = ["0003.HK", "HK", 1000, 2_500_000, 6.25]
+
+
+def test_a_workbook_may_need_much_of_its_memory(read):
+    listing = read(workbook([HEADER, ROW], cells={"ALL8000": " "}))  # 8 million cells, of 32 bytes each to the parser
+    assert (listing.faults, listing.instruments) == ([], {"0003.HK": EXPECTED})
+
+
+@pytest.mark.parametrize(
+    ("rows", "cell"), [([HEADER, ROW], "ALL34000"), ([HEADER, ROW], "XFD1048576"), ([], "XFD1048576")]
+)
+def test_a_workbook_past_its_memory_says_so(read, rows, cell):
+    (fault,) = read(workbook(rows, cells={cell: "x"})).faults
+    assert "needs more than 1 GiB of memory" in fault.cause
+
+
+def test_a_workbook_holds_64_mib_of_text():
+    def text(rows):
+        return workbook([["symbol", "note"], *[["A", "é" * 32_000]] * rows])  # as it is sent, each é takes 6 bytes
+
+    assert len(read_table(text(349), COLUMNS).rows) == 349
+    with pytest.raises(InputError, match="cells hold more than 67,108,864 bytes"):
+        read_table(text(350), COLUMNS)
+
+
+def test_a_workbook_past_its_time_says_so_and_is_read_anew_the_next_time(read, monkeypatch):
+    content = workbook([HEADER, ROW])
+    with monkeypatch.context() as patch:
+        patch.setattr(grids, "WORKBOOK_TIMEOUT_S", 0.001)
+        (fault,) = read(content).faults
+    assert "takes more than 0.001 seconds" in fault.cause
+    assert read(content).instruments == {"0003.HK": EXPECTED}
+
+
+def test_a_workbook_whose_process_cannot_start_says_so(read, monkeypatch, tmp_path):
+    monkeypatch.setattr("sys.executable", str(tmp_path / "gone"))
+    (fault,) = read(workbook([HEADER, ROW])).faults
+    assert "its reader could not start" in fault.cause
+
+
+@pytest.mark.parametrize("saved", [workbook, lambda rows: "\n".join(",".join(map(str, row)) for row in rows)])
+def test_the_header_is_within_the_first_50_filled_rows(read, saved):
+    assert read(saved([["Title"], []] * 49 + [HEADER, ROW])).instruments == {"0003.HK": EXPECTED}
+    (fault,) = read(saved([["Title"]] * 50 + [HEADER, ROW])).faults
+    assert "no header row" in fault.cause and "first 50" in fault.cause
 
 
 def test_a_later_file_fills_in_and_overrides(read):

@@ -13,10 +13,12 @@ import msgspec
 
 from venue.markets.faults import Fault, InputError
 from venue.markets.files import decode_marked
+from venue.markets.workbook import OUT_OF_MEMORY, TOO_LARGE
 
 WORKBOOK_TIMEOUT_S = 60
 SEPARATORS = ",;\t|"
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_CRASHED = "it is damaged, or its reader was stopped"
 _Sheets = dict[str, list[tuple[int, list[str | tuple[str]]]]]
 
 
@@ -66,8 +68,12 @@ def _workbook(name: str, data: bytes, most_rows: int) -> list[Grid]:
         answer = msgspec.json.decode(child.stdout, type=_Sheets | str)
     except subprocess.TimeoutExpired:
         answer = f"it takes more than {WORKBOOK_TIMEOUT_S} seconds to read"
-    except (subprocess.CalledProcessError, msgspec.DecodeError):
-        answer = "it is damaged, or its cells are spread over too large an area"
+    except subprocess.CalledProcessError as error:
+        answer = TOO_LARGE if OUT_OF_MEMORY.search(error.stderr.decode("latin-1")) else _CRASHED
+    except msgspec.DecodeError:
+        answer = _CRASHED
+    except OSError as error:
+        answer = f"its reader could not start ({error.strerror})"
     if isinstance(answer, str):
         raise InputError([Fault(name, 0, f"cannot be read as a workbook: {answer}")])
     return [Grid(_sheet_rows(rows), sheet) for sheet, rows in answer.items()]

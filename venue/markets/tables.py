@@ -169,7 +169,8 @@ def _choose_header(name: str, grids: list[Grid], columns: Sequence[Column]) -> _
     required = [column.name for column in columns if column.required]
     found = [header for grid in grids if (header := _find_header(grid, columns))]
     if not found:
-        cause = f"has no header row naming its columns ({', '.join(column.name for column in columns)})"
+        names = ", ".join(column.name for column in columns)
+        cause = f"has no header row naming its columns ({names}) in its first {MOST_TITLE_ROWS} filled rows"
         raise InputError([Fault(name, 0, cause)])
     complete = [header for header in found if all(column in header.places for column in required)]
     sheets = [quoted(header.grid.sheet) for header in complete if header.grid.sheet]

@@ -17,6 +17,11 @@ MOST_MEMORY_BYTES = 2**30
 MOST_UNPACKED_BYTES = 200 * 2**20
 MOST_TEXT_BYTES = 64 * 2**20
 MOST_TITLE_ROWS = 50  # the header included
+TOO_LARGE = (
+    f"it needs more than {MOST_MEMORY_BYTES // 2**30} GiB of memory; clear any cell far outside the table, or use CSV"
+)
+# As Python, Rust's allocator and the parser's own check each put it.
+OUT_OF_MEMORY = re.compile("MemoryError|memory allocation of|Cell limit exceeded")
 _ERROR_CELL = re.compile(rb'(<(?:\w+:)?c [^<>]*\bt=")e"')
 
 
@@ -66,7 +71,8 @@ def main() -> None:
     try:
         answer = _sheets(sys.stdin.buffer.read(), int(sys.argv[1]))
     except Exception as error:
-        answer = json.dumps(str(error)[:200] or "it needs too much memory")
+        cause = f"{type(error).__name__}: {error}"
+        answer = json.dumps(TOO_LARGE if OUT_OF_MEMORY.search(cause) else str(error)[:200] or "it is damaged")
     sys.stdout.write(answer)
 
 
