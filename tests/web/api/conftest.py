@@ -119,6 +119,22 @@ class ThreadedVenue:
 
 
 @pytest.fixture
+def hold(monkeypatch):
+    """Within `with hold(module, name)`, calls of that function wait. It must be one that runs on a thread."""
+
+    @contextmanager
+    def hold(module, name):
+        function, gate = getattr(module, name), threading.Event()
+        monkeypatch.setattr(module, name, lambda *arguments: gate.wait() and function(*arguments))
+        try:
+            yield
+        finally:
+            gate.set()
+
+    return hold
+
+
+@pytest.fixture
 def start_venue(tmp_path):
     with ExitStack() as stack:
 

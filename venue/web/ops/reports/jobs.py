@@ -25,6 +25,7 @@ from venue.web.errors import ApiError, slow_down
 from venue.web.ops.reports.contents import Request
 
 log = structlog.get_logger()
+MOST_FILE_BYTES = 2**30
 MOST_RUNNING_S = 1800
 KEPT_S = 900
 MOST_PER_USER = 3
@@ -37,7 +38,7 @@ class Job:
         self.id, self.user, self.request, self.name = secrets.token_hex(12), user, request, name
         self.state: Literal["waiting", "running", "done", "failed"] = "waiting"
         self.percent, self.failure = 0, ""
-        self.file = tempfile.TemporaryFile()  # noqa: SIM115  (closed by `Jobs.drop`)
+        self.file = tempfile.TemporaryFile()  # noqa: SIM115  (closed by `Jobs`)
         self.task: asyncio.Task[None] | None = None
         self._moved = asyncio.Event()
 
@@ -67,7 +68,7 @@ class Job:
         search_path = os.pathsep.join(filter(None, (str(Path(package.__file__).parents[1]), os.getenv("PYTHONPATH"))))
         # Popen and not the event loop's way, which forks the whole venue and stalls it meanwhile.
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "venue.web.ops.reports.worker", str(descriptor)],
+            [sys.executable, "-P", "-m", "venue.web.ops.reports.worker", str(descriptor), str(MOST_FILE_BYTES)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -154,6 +155,7 @@ class Jobs(Part):
             job.failure = f"the report's process failed: {error.strerror}"
         if job.failure:
             log.warning("report_failed", kind=job.request.kind, cause=job.failure)
+            job.file.close()  # nobody can fetch what was written, and it may be what filled the disk
         job.move("failed" if job.failure else "done", job.percent if job.failure else 100)
         await asyncio.sleep(KEPT_S)
         self.drop(job)

@@ -1,9 +1,10 @@
-"""A report's process: `python -m venue.web.ops.reports.worker DESCRIPTOR`.
+"""A report's process: `python -m venue.web.ops.reports.worker DESCRIPTOR MOST_BYTES`.
 
 It reads one `Request` from its input and writes the report to the descriptor. Each line of its output is a
 percentage, or why it failed. When the venue is gone, its next line ends it.
 """
 
+import errno
 import os
 import resource
 import signal
@@ -22,7 +23,6 @@ from venue.web.ops.reports.contents import Contents, Request
 from venue.web.ops.reports.sheets import TooManyRows, write_csv, write_xlsx
 
 NICENESS = 10
-MOST_FILE_BYTES = 2**30
 
 
 class Meter:
@@ -51,18 +51,27 @@ def make(request: Request, file: BinaryIO) -> None:
             (write_csv if request.format == "csv" else write_xlsx)(contents.tables(), file)
 
 
+def _not_written(error: OSError) -> str:
+    if error.errno == errno.EFBIG:
+        most_bytes = resource.getrlimit(resource.RLIMIT_FSIZE)[0]
+        return f"the report is larger than the limit of {most_bytes:,} bytes; choose fewer days"
+    return f"the report could not be written ({error.strerror}); choose fewer days"
+
+
 def main() -> int:
     os.nice(NICENESS)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that its temporary folder is removed
     with suppress(ValueError):  # a lower limit already stands
-        resource.setrlimit(resource.RLIMIT_FSIZE, (MOST_FILE_BYTES, MOST_FILE_BYTES))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (int(sys.argv[2]),) * 2)
     try:
         with open(int(sys.argv[1]), "wb") as file:
             make(msgspec.json.decode(sys.stdin.buffer.read(), type=Request), file)
     except TooManyRows as error:
         print(error)
-    except (OSError, FileCreateError) as error:
-        print(f"the report could not be written ({getattr(error, 'strerror', 'no room')}); choose fewer days")
+    except OSError as error:
+        print(_not_written(error))
+    except FileCreateError as error:
+        print(_not_written(error.args[0]))
     except sqlite3.Error as error:
         print(f"history cannot be read ({getattr(error, 'sqlite_errorname', 'unknown')}); try again later")
     except Exception as error:
