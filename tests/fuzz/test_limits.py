@@ -3,6 +3,7 @@
 import json
 import socket
 from contextlib import ExitStack, suppress
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
@@ -66,6 +67,18 @@ def test_fix_heartbeat_interval(venue):
         assert partner.try_log_on(venue.process.fix_port, True, {108: 86_400})[108] == "86400"
 
 
+def test_fix_sending_time(venue):
+    def logs_on(ahead_s):
+        sent = datetime.now(UTC) + timedelta(seconds=ahead_s)
+        with FixClient("MUMBAI") as broker:
+            broker.connect(venue.process.fix_port)
+            broker.send("A", {98: 0, 108: 60, 141: "Y", 554: broker.password}, header={52: f"{sent:%Y%m%d-%H:%M:%S}"})
+            answer = broker.read()
+            return bool(answer) and answer.kind == "A"
+
+    assert [logs_on(-122), logs_on(119)] == [False, True]  # each on the side where a delay changes nothing
+
+
 def test_fix_messages_beyond_a_gap_are_held_up_to_1_mib_and_the_rest_asked_for(venue):
     gamma = venue.fix("GAMMA")
     gamma.sync()
@@ -120,6 +133,34 @@ def test_http_body_page_and_days(venue):
     assert [ann.request("GET", days + last).status < 400 for last in ("2026-01-31", "2026-02-01")] == [True, False]
 
 
+def test_http_values(venue):
+    def statuses(user, method, path, bodies):
+        return [user.request(method, path, body).status for body in bodies]
+
+    numbers = [{"next_in": number} for number in (0, 1, 2_000_000_000, 2_000_000_001)]
+    assert statuses(venue.olga, "POST", "/ops/sessions/ROUTER/numbers", numbers) == [400, 200, 200, 400]
+    order = {"symbol": "0005.HK", "side": "buy", "quantity": 100_000}
+    assert statuses(venue.gus, "POST", "/orders", [order | {"account": "x" * size} for size in (64, 65)]) == [200, 400]
+    history = f"/ops/history/{venue.gus.get('/orders')[0]['id']}?limit="
+    assert [venue.olga.request("GET", f"{history}{limit}").status for limit in (1000, 1001)] == [200, 400]
+    with venue.gus.stream("?symbols=" + ",".join(MANY)) as stream:
+        assert stream.next()[0] == "snapshot"
+    assert "at most 200" in venue.gus.request("GET", "/stream?symbols=ONE.HK," + ",".join(MANY)).json["message"]
+
+
+def test_ind_1_indications_in_one_stock(venue):
+    def sweep(rows):
+        return venue.gus.request("PUT", "/blotter", b"symbol,side,quantity\n" + b"ONE.HK,buy,100000\n" * rows)
+
+    assert sweep(200).json["added"] == 200
+    for refused in (
+        sweep(201),
+        venue.gus.request("POST", "/indications", {"symbol": "ONE.HK", "side": "buy", "quantity": 100_000}),
+    ):
+        assert refused.refusal == (422, "too_many") and "200 in one stock" in refused.json["message"]
+    assert sweep(0).json["removed"] == 200
+
+
 def test_http_blotter(venue):
     def status(rows, size=0):
         lines = (f"{MANY[number % 200]},buy,100000\n" for number in range(rows))
@@ -170,6 +211,9 @@ def test_a_configuration(tmp_path):
         assert loaded(tmp_path, comp_id="V" * 64, staff={"o" * 64: {"role": "desk", "password": "pw"}})
         assert "64" in causes(write_config(tmp_path, comp_id="V" * 65))
         assert "64" in causes(write_config(tmp_path, staff={"o" * 65: {"role": "desk", "password": "pw"}}))
+        for size, wanted in ((32, False), (33, True)):
+            cluster = {"node": "n" * size, "servers": []}
+            assert ("up to 32" in causes(write_config(tmp_path, cluster=cluster))) == wanted
         path = write_config(tmp_path, unknown=1)
         text = json.dumps(json.loads(path.read_text())) + "\n#"
         path.write_text(text.ljust(16 * 2**20))

@@ -1,10 +1,14 @@
 import io
+from contextlib import ExitStack, closing
 
 import httpx
 import openpyxl
 import pytest
 
+from tests.support.process import PASSWORD, wait_until
 from venue.core.units import SCALE
+from venue.markets import grids
+from venue.web.api import sweep
 from venue.web.blotter import read_blotter
 from venue.web.errors import ApiError
 
@@ -12,10 +16,12 @@ PLAIN = b"symbol,side,quantity,limit\n0700.HK,buy,100000,400.5\n0005.HK,sell,480
 MEANT = [("0700.HK", "buy", 100_000, 4005 * SCALE // 10), ("0005.HK", "sell", 48_000, None)]
 
 
-def workbook():
+def workbook(stray_cell=None):
     book, file = openpyxl.Workbook(), io.BytesIO()
     for row in (["Today"], [], ["RIC", "B/S", "Shares", "Lmt"], ["0700.HK", 1, 1e5, 400.5], ["0005.HK", 2, 48000]):
         book.active.append(row)
+    if stray_cell:
+        book.active[stray_cell] = "x"
     book.save(file)
     return file.getvalue()
 
@@ -87,3 +93,35 @@ def test_a_row_may_name_a_colleague_but_no_other_firms_trader(venue):
 def test_a_file_may_come_in_a_form(data):
     form = httpx.Request("PUT", "/", files={"file": ("blotter", data)})
     assert read_blotter(form.read(), form.headers["Content-Type"]) == read_blotter(data)
+
+
+def test_32_blotters_wait_their_turn_and_one_more_is_told_to_try_again(start_venue, hold):
+    names = [f"trader{number}" for number in range(8)]  # each may have 4 under way
+    venue = start_venue({"firms": {"alpha": {"users": {name: {"password": PASSWORD} for name in names}}}})
+    traders, ben = [venue.user(name) for name in names], venue.user("ben")
+    reader, waiting = venue.service.web._venue.parts[sweep.BlotterReader], []
+    with ExitStack() as stack:
+        with hold(sweep, "read_blotter"):
+            for number, trader in enumerate(traders * 4, 1):
+                data = f"symbol,side,quantity\n0700.HK,buy,{number}00000".encode()
+                waiting.append(stack.enter_context(closing(trader.send("PUT", "/api/v1/blotter", data))))
+                wait_until(lambda: reader._waiting == len(waiting))
+            refused = ben.request("PUT", "/blotter", PLAIN)
+            assert (refused.refusal, refused.headers["Retry-After"]) == ((429, "rate_limit"), "2")
+            assert "too many blotters are waiting" in refused.json["message"] and available(ben) == {}
+        assert [connection.getresponse().status for connection in waiting] == [200] * 32
+    assert [available(trader) for trader in traders] == [{"0700.HK": last * 100_000} for last in range(25, 33)]
+    assert ben.call("PUT", "/blotter", PLAIN)["added"] == 2
+
+
+def test_a_workbook_past_its_time_or_memory_changes_nothing_and_the_next_is_read(venue, monkeypatch):
+    ann = venue.user("ann")
+    ann.call("PUT", "/blotter", b"symbol,side,quantity\n0700.HK,buy,50000")
+    with monkeypatch.context() as patch:
+        patch.setattr(grids, "WORKBOOK_TIMEOUT_S", 0.001)
+        slow = ann.request("PUT", "/blotter", workbook())
+    wide = ann.request("PUT", "/blotter", workbook(stray_cell="XFD1048576"))
+    assert slow.refusal == wide.refusal == (422, "bad_blotter")
+    assert "seconds to read" in slow.json["message"] and "1 GiB of memory" in wide.json["message"]
+    assert available(ann) == {"0700.HK": 50_000}
+    assert ann.call("PUT", "/blotter", workbook())["added"] == 1

@@ -1,5 +1,7 @@
 import pytest
 
+from venue.core.block import indication_entry
+
 BUY = {"symbol": "0700.HK", "side": "buy", "quantity": 100_000}
 SELL = BUY | {"side": "sell", "quantity": 73_300}
 
@@ -101,3 +103,38 @@ def test_inv_9_an_invitation_from_sending_to_cancelling(start_venue):
         assert ben.request("DELETE", f"/invitations/{received['id']}").status == 404
         ann.delete(f"/invitations/{sent['id']}")
         assert stream.expect("invitation_gone") == {"id": received["id"]}
+
+
+def test_neg_13_a_chat_has_200_lines_of_1000_characters_and_the_two_can_still_trade(venue, matched):
+    ann, ben, (anns, bens) = venue.user("ann"), venue.user("ben"), matched
+    ann.post(f"{anns}/propose", quantity=50_000, price="mid")
+    assert ann.request("POST", f"{anns}/chat", {"text": "謝" * 1001}).json["code"] == "bad_text"
+    for text in ["x"] * 199 + ["謝" * 1000]:
+        ann.post(f"{anns}/chat", text=text)
+    refused = ben.request("POST", f"{bens}/chat", {"text": "x"})
+    assert refused.refusal == (422, "too_many") and "200 chat lines" in refused.json["message"]
+    negotiation = ben.get(bens)["negotiation"]
+    assert (len(negotiation["chat"]), negotiation["chat"][-1]["text"]) == (200, "謝" * 1000)
+    ben.post(f"{bens}/accept", proposal=negotiation["proposal"]["id"], quantity=50_000)
+    assert [trade["quantity"] for trade in ann.get("/trades")] == [50_000]
+
+
+def test_ind_1_a_firm_has_only_so_many_live_indications(venue, monkeypatch):
+    monkeypatch.setattr(indication_entry, "MOST_OF_FIRM", 2)
+    ann, amy, blotter = venue.user("ann"), venue.user("amy"), b"symbol,side,quantity\n0005.HK,buy,100000"
+    first, _ = (ann.post("/indications", **BUY) for _ in range(2))
+    for refused in (amy.request("POST", "/indications", BUY), amy.request("PUT", "/blotter", blotter)):
+        assert refused.refusal == (422, "too_many") and "2 live indications" in refused.json["message"]
+    ann.delete(f"/indications/{first['id']}")
+    assert amy.call("PUT", "/blotter", blotter)["added"] == 1
+
+
+def test_inv_2_an_invitation_has_up_to_1000_recipients(start_venue):
+    venue = start_venue({"firms": {"alpha": {"invitation_exception": True, "elections": {"targeted": True}}}})
+    venue.quote()
+    ann = venue.user("ann")
+    path = f"/indications/{ann.post('/indications', **BUY)['id']}/invite"
+    terms = {"quantity": 100_000, "minimum": 100_000, "limit": "401", "lookback_days": 10, "seconds": 120}
+    refused = ann.request("POST", path, terms | {"recipients": 1001})
+    assert refused.refusal == (422, "bad_recipients") and "1 to 1000" in refused.json["message"]
+    assert ann.post(path, **terms, recipients=1000)["id"]

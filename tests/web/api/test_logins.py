@@ -1,3 +1,5 @@
+from contextlib import ExitStack, closing
+
 import pytest
 from msgspec.structs import replace
 
@@ -98,3 +100,19 @@ def test_too_many_logins_end_the_oldest_without_a_stream(venue):
         for _ in range(logins.MOST_LOGINS_PER_USER - 1):
             HttpClient(venue.port, "dora")
         assert (desktop.request("GET", "/me").status, oldest.request("GET", "/me").status) == (200, 401)
+
+
+def test_200_logins_wait_their_turn_and_one_more_is_told_to_try_again(venue, hold):
+    ann, nobody, checks = venue.user("ann"), HttpClient(venue.port), venue.service.web._venue.logins
+    with ExitStack() as stack:
+        with hold(logins, "matches"):
+            body = {"user": "dora", "password": "secret"}
+            waiting = [stack.enter_context(closing(nobody.send("POST", "/api/v1/login", body))) for _ in range(200)]
+            wait_until(lambda: checks._waiting == 200)
+            for _ in range(6):  # more than would throttle Ben, if they counted as failures
+                refused = attempt(venue, "ben", "secret")
+                assert (refused.refusal, refused.headers["Retry-After"]) == ((429, "rate_limit"), "1")
+            assert "too many logins are waiting" in refused.json["message"]
+            assert ann.post("/orders", symbol="0700.HK", side="buy", quantity=10_000)["state"] == "open"
+        assert [connection.getresponse().status for connection in waiting] == [200] * 200
+    assert attempt(venue, "ben", "secret").status == 200

@@ -164,6 +164,23 @@ def test_a_snapshot_keeps_open_orders_before_finished_ones(venue, monkeypatch):
         assert [order["id"] for order in stream.expect("snapshot")["orders"]] == [ids[0], ids[2]]
 
 
+def test_a_snapshot_has_the_latest_open_orders_and_trades_and_the_lists_have_all(venue, monkeypatch):
+    for limit in ("MOST_OPEN_ORDERS", "MOST_TRADES"):
+        monkeypatch.setattr(screens, limit, 2)
+    monkeypatch.setattr(screens, "MOST_FINISHED_ORDERS", 1)
+    dora, orders, quantities = venue.user("dora"), [], []
+    for quantity in (10_000, 11_000, 12_000):
+        dora.post("/orders", **BUY | {"quantity": quantity})
+        venue.user("ben").post("/orders", **BUY | {"quantity": quantity, "side": "sell"})
+        orders.append(dora.post("/orders", **BUY | {"limit": "399"})["id"])
+        quantities.append(quantity)
+        with dora.stream() as stream:
+            shown = stream.expect("snapshot")
+        assert [order["id"] for order in shown["orders"] if order["state"] == "open"] == orders[-2:]
+        assert sorted(trade["quantity"] for trade in shown["trades"]) == quantities[-2:]
+    assert (len(dora.get("/orders")), len(dora.get("/trades"))) == (6, 3)
+
+
 def test_streams_are_limited_for_each_user_and_freed_on_hanging_up(start_venue):
     venue = start_venue({"http": {"max_streams_per_user": 1}})
     dora = venue.user("dora")

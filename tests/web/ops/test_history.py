@@ -1,5 +1,7 @@
 """Why did I get this fill? (RPT-9)"""
 
+from collections import Counter
+
 import pytest
 
 from venue.record.explain.shares import MOST_CANDIDATES
@@ -59,6 +61,15 @@ def test_rpt_9_orders_that_ended_earlier_at_the_same_instant_do_not_crowd_out_th
     v.order("ALPHA", "buy", 5_000)
     late = v.order("GAMMA", "buy", 5_000)
     assert parts(v, v.order("BETA", "sell", 3_000))[-1] == (late, "behind", 0, "AUTO-5")
+
+
+def test_rpt_9_a_match_names_up_to_100_passed_over_and_50_behind(v):
+    for session, count, quantity, tags in (("DESKCO", 101, 90_000, {110: 80_000}), ("GAMMA", 52, 5_000, {})):
+        for _ in range(count):
+            v.fix(session).order("buy", quantity, tags=tags)
+        assert {report[39] for report in v.fix(session).sync()[-count:]} == {"0"}
+    outcomes = Counter(outcome for _, outcome, _, _ in parts(v, v.order("BETA", "sell", 3_000)))
+    assert outcomes == {"taker": 1, "share": 1, "passed_over": 100, "behind": 50}
 
 
 def test_rpt_9_in_the_limit_book_a_peg_that_was_out_of_reach_is_not_eligible(v):
