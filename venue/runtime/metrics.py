@@ -1,5 +1,6 @@
 """Prometheus metrics. They are taken once a batch or when scraped, and no label names a stock or an order (DARK-4)."""
 
+import asyncio
 import shutil
 import time
 from collections.abc import Iterator
@@ -54,7 +55,10 @@ class Metrics(Collector):
         sealed_s = time.perf_counter()
         began_s = self._sequencer.began_s if self._sequencer else sealed_s
         await self._record.append(batch)
-        stored_s = time.perf_counter()
+        # Later, so that the batch's answers leave first.
+        asyncio.get_running_loop().call_soon(self._count, batch, began_s, sealed_s, time.perf_counter())
+
+    def _count(self, batch: Batch, began_s: float, sealed_s: float, stored_s: float) -> None:
         self._sync.observe(stored_s - sealed_s)
         if batch.steps:
             self._answer.observe(stored_s - began_s)
