@@ -54,7 +54,6 @@ class Measures:
         self._last_days = store.table("last_days", list[GuidelineView])  # by market
         self._quarters = store.table("quarters", QuarterActivity)
         self._shelved = store.table("shelved_totals", dict[str, Totals])  # today's, by market and then firm
-        self._carried = store.table("carried_fills", dict[str, int])  # filled before today, by market and then order
         self._averages: dict[tuple[str, date], QuarterView] = {}
         self._missed_open: dict[str, int] = {}  # by market: the start that last passed over its block book's opening
         markets.on_hours_change.connect(self._note_opening)
@@ -125,20 +124,11 @@ class Measures:
                 self._quarters.save(key, QuarterActivity(day.firm, market.code, quarter, *totals))
         self._actions.drop(market.code)
         self._shelved.drop(market.code)
-        self._note_carried(market)
         # One quarter more than counts is kept, as another market's day may still be in the last.
         oldest = quarter_of(market.day, 3)
         for key in [key for key, held in self._quarters.rows.items() if held.quarter < oldest]:
             self._quarters.drop(key)
         self.forget_averages()
-
-    def _note_carried(self, market: MarketDay) -> None:
-        """Shares that an overnight order has filled are no part of a later day's supply."""
-        carried = (order for order in self._orders.open() if order.market == market.code)
-        if filled := {order.id: order.quantity - order.left for order in carried if order.left < order.quantity}:
-            self._carried.save(market.code, filled)
-        else:
-            self._carried.drop(market.code)
 
     def _average(self, firm: str, quarter: date, asking: MarketDay) -> QuarterView:
         """Each market's supply is spread over its own trading days; one that is not here borrows the asker's."""
@@ -165,14 +155,13 @@ class Measures:
     def _add_orders(self, market: MarketDay, orders: Iterable[Order]) -> dict[str, Totals]:
         """Each firm's totals for its shelved orders and these."""
         totals = dict(self._shelved.rows.get(market.code, {}))
-        began_us, now_us, carried = market.at_us(0), self._context.now_us, self._carried.rows.get(market.code, {})
+        began_us, now_us = market.at_us(0), self._context.now_us
         for order in orders:
             fresh = not (order.indication or order.firm_up or order.recalled or order.state == "refused")
             if fresh and order.market == market.code and (ended_us := order.ended_us or now_us) >= began_us:
                 usd, count, resting_us = totals.get(order.owner, (0, 0, 0))
                 rested_us = ended_us - max(order.entered_us, began_us)
-                shares = order.quantity - carried.get(order.id, 0)
-                totals[order.owner] = usd + shares * order.share_usd, count + 1, resting_us + rested_us
+                totals[order.owner] = usd + order.quantity * order.share_usd, count + 1, resting_us + rested_us
         return totals
 
     def _today(self, market: MarketDay) -> list[GuidelineView]:
