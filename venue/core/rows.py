@@ -63,6 +63,7 @@ class Order(Row):
     staff: str = ""  # the desk user who placed it (WHO-6)
     recalled: bool = False  # a past day's, back in the core because a trade of its was revised
     reason: str = ""  # the code with which it was refused, cancelled or expired
+    done_before: int = 0  # of a carried order: the shares that earlier days used up (INV-1, RPT-8)
 
     @property
     def free(self) -> int:

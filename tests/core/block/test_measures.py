@@ -85,6 +85,21 @@ def test_inv_1_a_match_made_while_the_venue_is_down_counts_once_it_can_be_acted_
     assert actions(floor) == {"alpha": (1, 1), "beta": (1, 1)}
 
 
+@pytest.mark.parametrize("last_fill", [0, 10_000])
+def test_inv_1_a_carried_order_supplies_only_what_it_had_left_that_day(last_fill):
+    floor = Floor(firms={"alpha": {"carry_orders": True, **keeping("alpha")["alpha"]}})
+    floor.buy("alpha", 300_000, "780", time_in_force="good_till_cancel")  # US$100 a share
+    floor.sell("deskco", 290_000)
+    floor.next_day("2026-03-11")
+    floor.restart()
+    floor.quote("400", "400.2")
+    if last_fill:
+        floor.sell("deskco", last_fill)
+    assert [day.supplied_usd for day in floor.engine.traders.guidelines()] == [price(30_000_000), price(1_000_000)]
+    floor.next_day("2026-03-12")
+    assert [held.supplied_usd for held in floor.engine.traders.activity()] == [price(31_000_000)]
+
+
 def test_inv_1_measures_move_between_nodes():
     here, there = Floor(day="2026-04-01"), Floor(day="2026-03-31")
     there.pair()

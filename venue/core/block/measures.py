@@ -124,11 +124,19 @@ class Measures:
                 self._quarters.save(key, QuarterActivity(day.firm, market.code, quarter, *totals))
         self._actions.drop(market.code)
         self._shelved.drop(market.code)
+        self._note_carried(market)
         # One quarter more than counts is kept, as another market's day may still be in the last.
         oldest = quarter_of(market.day, 3)
         for key in [key for key, held in self._quarters.rows.items() if held.quarter < oldest]:
             self._quarters.drop(key)
         self.forget_averages()
+
+    def _note_carried(self, market: MarketDay) -> None:
+        """Shares that an overnight order has filled are no part of a later day's supply."""
+        for order in self._orders.open():
+            if order.market == market.code and (done := order.quantity - order.left) != order.done_before:
+                order.done_before = done
+                self._orders.save(order)
 
     def _average(self, firm: str, quarter: date, asking: MarketDay) -> QuarterView:
         """Each market's supply is spread over its own trading days; one that is not here borrows the asker's."""
@@ -161,7 +169,8 @@ class Measures:
             if fresh and order.market == market.code and (ended_us := order.ended_us or now_us) >= began_us:
                 usd, count, resting_us = totals.get(order.owner, (0, 0, 0))
                 rested_us = ended_us - max(order.entered_us, began_us)
-                totals[order.owner] = usd + order.quantity * order.share_usd, count + 1, resting_us + rested_us
+                shares = order.quantity - order.done_before
+                totals[order.owner] = usd + shares * order.share_usd, count + 1, resting_us + rested_us
         return totals
 
     def _today(self, market: MarketDay) -> list[GuidelineView]:
