@@ -125,6 +125,14 @@ class Trade(Row):
     resolved: bool = False  # reported by other means (`ClearException`)
 
 
+def executed(trade: Trade) -> int:
+    """The shares that changed hands. An Indian trade's own quantity is what was matched, so an order's size."""
+    totals: dict[Side, int] = {"buy": 0, "sell": 0}
+    for fill in trade.fills:
+        totals[fill.side] += fill.quantity
+    return max(totals.values())
+
+
 class Recalled(Row):
     """A past day's trade and its orders, fetched from the record so that the core can correct them."""
 

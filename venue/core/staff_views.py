@@ -13,8 +13,8 @@ The same `Sight` judges the core's rows and history's, so that no screen, report
 from typing import Final, Protocol
 
 from venue.core.block.indication_rows import Indication
-from venue.core.rows import Order, Trade
-from venue.core.terms import Side, StaffRole
+from venue.core.rows import Order
+from venue.core.terms import StaffRole
 
 AFTER_THE_FACT: Final = ("compliance", "settlement")
 
@@ -52,14 +52,6 @@ class Sight:
 
     def shown(self, name: str) -> str | None:
         return None if not name or self.hides(name) else name
-
-
-def executed(trade: Trade) -> int:
-    """The shares that changed hands. An Indian trade's own quantity is what was matched, so an order's size."""
-    totals: dict[Side, int] = {"buy": 0, "sell": 0}
-    for fill in trade.fills:
-        totals[fill.side] += fill.quantity
-    return max(totals.values())
 
 
 def is_internal(order: Order) -> bool:

@@ -6,8 +6,7 @@ from datetime import date
 
 from msgspec import Struct
 
-from venue.core.rows import Trade
-from venue.core.staff_views import executed
+from venue.core.rows import Trade, executed
 from venue.core.units import SCALE, format_decimal
 
 LARGEST_USERS = 10

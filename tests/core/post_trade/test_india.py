@@ -163,3 +163,16 @@ def test_rpt_4_and_auto_9_shares_of_a_fill_beyond_the_limit_match_again_at_once(
     execute(core, core.legs[0], 300, "1500.15")
     assert [position.quantity for position in core.seen(ErrorPosition)] == [300]
     assert [leg.quantity for leg in core.legs] == [600, 600, 300, 300]
+
+
+def test_rpt_5_a_partly_filled_trade_is_revised_as_what_the_exchange_gave():
+    core, buy, _ = matched()
+    for leg in core.legs:
+        execute(core, leg, 200, "1500.1", "done")
+
+    def revise(action, **terms):
+        return core.refusal(commands.ReviseTrade("olga", buy.last.trade_id, action, "typo", "error", **terms))
+
+    assert revise("correct", quantity=201) == "bad_quantity"
+    assert (revise("correct", price=price(1500)), revise("cancel")) == (None, None)
+    assert [(told.action, told.quantity) for told in core.seen(BrokerReport)] == [("replace", 200), ("cancel", 200)]

@@ -11,6 +11,12 @@ class Trade:
         self.id, self.stock, self.book, self.quantity, self.price = trade_id, stock, book, quantity, price
         self.time_us, self.day, self.indicative = now, stock.market.day, indicative
         self.fills, self.rejected_by, self.skipped = [], set(), set()
+        self.stood_at = 0  # what it had executed when it was taken back
+
+    @property
+    def executed(self):
+        """In India this can be less than was matched (RPT-4)."""
+        return max(sum(f.quantity for f in self.fills if f.order.side == side) for side in ("buy", "sell"))
 
     def __repr__(self):
         return f"<trade {self.id} {self.book} {self.quantity} at {self.price} holder={self.holder}>"
@@ -117,7 +123,7 @@ class Reporting:
         settles = market.trading_day(trade.day, market.spec.reporting.settlement_days)
         mine = (
             trade.stock.symbol,
-            trade.quantity,
+            trade.stood_at or trade.executed,
             trade.price,
             trade.time_us,
             trade.day,
@@ -177,7 +183,7 @@ class Reporting:
         if command.action == "cancel":
             self._cancel(trade)
         else:
-            require((command.quantity or 0) <= trade.quantity, "RPT-5", "the quantity was raised:", command)
+            require((command.quantity or 0) <= trade.executed, "RPT-5", "the quantity was raised:", command)
             trade.quantity, trade.price = command.quantity or trade.quantity, command.price or trade.price
             self._tell(trade, trade.quantity, command.price)
         trade.revised = True
@@ -191,6 +197,7 @@ class Reporting:
         self._tell(trade, 0, None)
 
     def _tell(self, trade, quantity, price):
+        trade.stood_at = 0 if quantity else trade.executed
         room = {"buy": quantity, "sell": quantity}
         for fill in trade.fills:
             if fill.quantity:

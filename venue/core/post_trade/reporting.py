@@ -18,7 +18,7 @@ from venue.core.events import BrokerReport, ReportedSide, TradeStep
 from venue.core.listing import Listing
 from venue.core.participants import Participants
 from venue.core.post_trade.trades import Trades
-from venue.core.rows import Row, Trade
+from venue.core.rows import Row, Trade, executed
 from venue.core.stock import Stock
 from venue.core.store import Store
 from venue.core.terms import Refusal, Side
@@ -165,13 +165,14 @@ class Reporting:
         self._table.save(ticket.id, ticket)
         self._trades.save(trade)
         self._context.timers.set("ticket", ticket.id, self._context.now_us + market.setup.reporting.answer_wait_us)
+        quantity = executed(trade) if trade.elsewhere else trade.quantity
         settles = market.settlement_day
         if trade.day != market.day:
             settles = market.add_trading_days(trade.day, market.setup.reporting.settlement_days)
         self._context.emit(
             BrokerReport(
                 broker, ticket.id, ticket.action, trade.id, trade.symbol, stock.instrument.isin, stock.exchange,
-                stock.currency, trade.quantity, trade.price, trade.time_us, trade.day, settles,
+                stock.currency, quantity, trade.price, trade.time_us, trade.day, settles,
                 self._sides(trade, stock), trade.day != market.day, earlier, self._context.now_us,
             )
         )  # fmt: skip

@@ -12,7 +12,7 @@ from venue.core.participants import Participants
 from venue.core.post_trade.reporting import Reporting
 from venue.core.post_trade.trades import Trades, commission, describe
 from venue.core.risk import Risk
-from venue.core.rows import Fill, Trade
+from venue.core.rows import Fill, Trade, executed
 from venue.core.terms import Refusal, Side, TradeState
 from venue.core.volumes import Volumes
 
@@ -104,7 +104,7 @@ class Revisions:
             check_price(command.price)
             if command.quantity is not None:
                 check_quantity(command.quantity, self._listing.stocks[trade.symbol].lot)
-                if command.quantity > trade.quantity:
+                if command.quantity > executed(trade):
                     raise Refusal("bad_quantity", "a correction cannot raise the quantity", "RPT-5")
         return trade
 

@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from venue.core.commands import ClearException, ReleaseBrokerOrder
 from venue.core.post_trade.reporting import Action, Ticket
-from venue.core.staff_views import executed
+from venue.core.rows import executed
 from venue.core.terms import Side
 from venue.web.call import Call
 from venue.web.errors import ApiError

@@ -5,8 +5,8 @@ from datetime import date
 from msgspec import Struct
 
 from venue.core.block.indication_rows import Indication
-from venue.core.rows import Fill, Order, Trade
-from venue.core.staff_views import Sight, executed
+from venue.core.rows import Fill, Order, Trade, executed
+from venue.core.staff_views import Sight
 from venue.core.terms import Book, Function, OrderState, Peg, Routing, Side, TimeInForce, TradeState
 from venue.web.values import decimal_text, optional_time, time_text
 
