@@ -15,8 +15,8 @@ from venue.record.state import State
 from venue.record.witnesses import check_witness
 
 # What start-up pays for an entry besides its bytes, and for a row that the snapshot holds in vain, in bytes' worth.
-_ENTRY_WEIGHT = 1000
-_DROPPED_ROW_WEIGHT = 1000
+_ENTRY_WEIGHT = 4000
+_DROPPED_ROW_WEIGHT = 4000
 
 
 class Recovered(Struct):
