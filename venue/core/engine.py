@@ -34,6 +34,7 @@ from venue.core.routing import Router
 from venue.core.session_requests import SessionRequests
 from venue.core.setup import Instrument, Setup
 from venue.core.shelf import Shelf
+from venue.core.stock import Stock
 from venue.core.store import Changes, Loader, Store
 from venue.core.terms import Refusal
 from venue.core.views import Views
@@ -133,19 +134,25 @@ class Engine:
         """Let each part that has something in a stirred stock look at it, until nothing more can trade."""
         stirred = self.listing.stirred
         while stirred:
+            if len(stirred) == 1:  # as after nearly every command
+                self._settle_stock(stirred.popitem()[1])
+                continue
             stocks = [*stirred.values()]
             stirred.clear()
             for stock in stocks:
-                symbol = stock.symbol
-                if symbol in self._completion.stalled:
-                    self._completion.settle(stock)
-                if symbol in self._block.by_symbol:
-                    self._block.settle(stock)
-                if symbol in self._limit.by_symbol:
-                    self._limit.settle(stock)
-                if symbol in self._close.by_symbol:
-                    self._close.settle(stock)
-                self._traders.settle(stock)
+                self._settle_stock(stock)
+
+    def _settle_stock(self, stock: Stock) -> None:
+        symbol = stock.symbol
+        if symbol in self._completion.stalled:
+            self._completion.settle(stock)
+        if symbol in self._block.by_symbol:
+            self._block.settle(stock)
+        if symbol in self._limit.by_symbol:
+            self._limit.settle(stock)
+        if symbol in self._close.by_symbol:
+            self._close.settle(stock)
+        self._traders.settle(stock)
 
     def _configure(self, command: Configure) -> None:
         if not (command.setup or command.listed or command.delisted):

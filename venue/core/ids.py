@@ -1,5 +1,6 @@
 """Identifiers that cannot be counted or ordered (DARK-2), yet come out the same on a replay."""
 
+from binascii import hexlify
 from collections.abc import Iterator
 from hashlib import shake_256
 from itertools import chain, count
@@ -7,7 +8,7 @@ from itertools import chain, count
 LENGTH = 20  # 80 bits
 _AT_ONCE = 256
 # Letters only, so that no spreadsheet takes one for a number.
-_LETTERS = str.maketrans("0123456789", "ghjkmnpqrs")
+_LETTERS = bytes.maketrans(b"0123456789", b"ghjkmnpqrs")
 
 
 def identifiers(seed: str) -> Iterator[str]:
@@ -16,4 +17,4 @@ def identifiers(seed: str) -> Iterator[str]:
 
 def _block(seed: str) -> list[str]:
     digest = shake_256(seed.encode()).digest(_AT_ONCE * LENGTH // 2)
-    return digest.hex(" ", LENGTH // 2).translate(_LETTERS).split()
+    return hexlify(digest, " ", LENGTH // 2).translate(_LETTERS).decode().split(" ")

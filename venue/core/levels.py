@@ -12,7 +12,7 @@ from venue.core.terms import Side
 
 # Prices are compared as keys, on which lower is keener for both sides: a sell's price, or a buy's negated.
 NO_LIMIT: Final = -(2**63)
-EMPTY: Final = 2**63
+EMPTY: Final = 2**64  # too far off to meet any key of the other side, even NO_LIMIT
 
 _by_rank = attrgetter("rank")
 

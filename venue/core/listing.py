@@ -1,7 +1,5 @@
 """The stocks that the venue lists, and which of them need another look for matches."""
 
-from collections.abc import Iterator
-
 from venue.core.commands import Configure
 from venue.core.context import Context
 from venue.core.market_day import MarketDay
@@ -47,8 +45,8 @@ class Listing:
             raise Refusal("unknown_symbol", f"the venue does not list that {'ISIN' if isin else 'symbol'}", "MKT-10")
         return stock
 
-    def of_market(self, market: MarketDay) -> Iterator[Stock]:
-        return (stock for stock in self.stocks.values() if stock.market is market)
+    def of_market(self, market: MarketDay) -> list[Stock]:
+        return [stock for stock in self.stocks.values() if stock.market is market]
 
     def save(self, stock: Stock) -> None:
         self._prices.save(stock.symbol, stock.prices)

@@ -60,7 +60,8 @@ class Stock:
             prices.restricted
             or prices.capped
             or prices.delisted
-            or instrument.type in ("bond", "other", *setup.restricted_types)
+            or instrument.type in ("bond", "other")
+            or instrument.type in setup.restricted_types
             or self.symbol in setup.restricted
             or any(flag in setup.restricted_flags for flag in flags)
             or bool(setup.required_flags and not any(flag in setup.required_flags for flag in flags))

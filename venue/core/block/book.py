@@ -30,8 +30,10 @@ class Resting:
         key = -mid if side == "buy" else mid
         return clients.best <= key or partners.best <= key
 
-    def eligible(self, side: Side, mid: int) -> Iterator[Iterator[Order]]:
-        return (levels.in_time_order(price_key(side, mid)) for levels in self.sides[side])
+    def eligible(self, side: Side, mid: int) -> list[Iterator[Order]]:
+        """Each class that has any."""
+        key = price_key(side, mid)
+        return [levels.in_time_order(key) for levels in self.sides[side] if levels.best <= key]
 
 
 class BlockBook:
@@ -101,13 +103,14 @@ class BlockBook:
         """The same orders, in one queue for each limit."""
         if resting := self.by_symbol.get(stock.symbol):
             levels = resting.sides[side][tier]
-            yield from (reversed(levels.queues[key].values()) for key in levels.keys_to(price_key(side, price)))
+            for level in range(levels.count_to(price_key(side, price))):
+                yield reversed(levels.queues[levels.keys[level]].values())
 
-    def limits(self, stock: Stock) -> Iterator[int]:
+    def limits(self, stock: Stock) -> list[int]:
         """The prices at which some resting order starts or stops being eligible."""
         resting = self.by_symbol.get(stock.symbol)
         tiers = [levels for side in resting.sides.values() for levels in side] if resting else []
-        return (abs(key) for levels in tiers for key in levels.queues if key != NO_LIMIT)
+        return [abs(key) for levels in tiers for key in levels.queues if key != NO_LIMIT]
 
     def check_remainder(self, order: Order, stock: Stock) -> None:
         """Cancel an order left with less than the minimum, unless the rest of it trades elsewhere."""
@@ -138,9 +141,9 @@ class BlockBook:
         return stock.changes, levels, by_exchange and (stock.bid, stock.ask)
 
     def _take_in_turn(self, resting: Resting, stock: Stock, mid: int) -> bool:
-        buys, sells = (
+        buys, sells = [
             [order for tier in resting.eligible(side, mid) for order in tier if _is_free(order)] for side in OPPOSITE
-        )
+        ]
         if not buys or not sells:
             return False
         buyers_first = sum(order.free for order in buys) <= sum(order.free for order in sells)

@@ -70,9 +70,11 @@ class Crossing:
             price = self._completion.price_for(match.taker, contra, stock, match.price, match.exact)
             assert price is not None
             self._completion.complete(match.taker, contra, stock, quantity, price)
-        for order in (*(contra for contra, _ in match.shares), match.taker):
-            if order.state == "open":
-                self.on_traded.send(order, stock)
+        for contra, _ in match.shares:
+            if contra.state == "open":
+                self.on_traded.send(contra, stock)
+        if match.taker.state == "open":
+            self.on_traded.send(match.taker, stock)
 
     def _willing(self, match: Match, stock: Stock, contras: Iterable[Order]) -> Iterator[Order]:
         taker, firms = match.taker, self._firms

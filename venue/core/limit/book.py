@@ -23,7 +23,7 @@ class Resting:
 
 def _may_cross(one: int, other: int) -> bool:
     """Whether the keys of a buy and a sell, in either order, meet."""
-    return one + other <= 0 and one != EMPTY and other != EMPTY
+    return one + other <= 0
 
 
 class LimitBook:
@@ -36,7 +36,7 @@ class LimitBook:
 
     def arrive(self, order: Order, stock: Stock) -> None:
         resting = self.by_symbol.get(stock.symbol)
-        contras = resting and (resting.sells if order.side == "buy" else resting.buys)
+        contras = None if resting is None else resting.sells if order.side == "buy" else resting.buys
         if contras and _may_cross(price_key(order.side, order.limit), contras.bound) and self._can_match(stock):
             key = working_key(order, stock)
             if contras.best_key(stock, -key) != EMPTY:
