@@ -13,6 +13,7 @@ from typing import Any
 from benchmarks.stage import INSTRUMENTS, STOCKS
 from benchmarks.traffic import SYMBOL, medians, percentile
 from tests.support.core import Core
+from venue.core import engine
 from venue.core.commands import CancelOrder, Command, MarketData, NewOrder
 from venue.core.events import Report
 from venue.core.terms import Book, Side
@@ -23,6 +24,7 @@ BATCH = 200  # commands between two takings of the changed rows
 # A LOBSTER row: the event's kind, its order, size, price and side, and then the bid and the ask.
 Row = tuple[int, int, int, int, Side, int, int]
 NEW, DELETE, EXECUTED, HIDDEN = 1, 3, 4, 5
+BUILD = "plain" if engine.__file__.endswith(".py") else "compiled"
 _SESSIONS: dict[Side, str] = {"buy": "ALPHA", "sell": "BETA"}
 
 
@@ -94,9 +96,8 @@ def mixed_flow(options: Namespace) -> dict[str, Any]:
         rate = len(commands) / _run(core, commands)[0]
         return {"commands_per_s": rate, "trades": len(core.engine.trades.by_id)}
 
-    return {"flow": "lobster" if options.lobster else "made up", "commands": len(commands)} | medians(
-        options.runs, measure
-    )
+    flow = "lobster" if options.lobster else "made up"
+    return {"build": BUILD, "flow": flow, "commands": len(commands)} | medians(options.runs, measure)
 
 
 def _resting(chance: random.Random, symbols: list[str], book: Book, ids: Iterable[int]) -> list[NewOrder]:
@@ -142,7 +143,7 @@ class _DeepBook:
 
 def depth(options: Namespace) -> dict[str, Any]:
     """Microseconds with 10,000 and with 100,000 resting, measured turn about."""
-    figures: dict[str, Any] = {}
+    figures: dict[str, Any] = {"build": BUILD}
     for book in ("limit", "block"):
         for spread, symbols in (("one stock", STOCKS[:1]), ("5,000 stocks", STOCKS)):
             books = [_DeepBook(book, symbols, int(orders * options.scale)) for orders in (10_000, 100_000)]

@@ -2,49 +2,14 @@
 
 from msgspec import Raw, json
 
-from venue.core.rows import Order, Row
+from venue.core.part_rows import Outline, RequestId, Shelved
+from venue.core.rows import Order
 from venue.core.store import Store
-from venue.core.terms import Book, OrderState, Refusal, Side
+from venue.core.terms import Refusal
 
 
 def duplicate_id() -> Refusal:
     return Refusal("duplicate_id", "this session has already used that ID today", "ORD-3")
-
-
-class RequestId(Row):
-    """The ID of a cancel or an amendment. An order's first ID needs no row, as the order holds it."""
-
-    market: str
-    order_id: str = ""  # empty unless the request was carried out
-    first_id: str = ""  # of that order
-
-
-class Outline(Row):
-    """What a status report says of a shelved order."""
-
-    id: str
-    symbol: str
-    side: Side
-    book: Book
-    state: OrderState
-    quantity: int
-    limit: int | None
-    filled: int
-    average: int
-    trader: str
-    client_id: str = ""  # its latest, if that is not its first
-    account: str = ""
-    short: bool = False
-
-
-class Shelved(Row):
-    """Finished orders of one session and market. The outlines stay encoded, so loading a day's worth is quick."""
-
-    owner: str
-    session: str
-    market: str
-    ids: list[str]  # each order's first, and then the latest of those that have another
-    outlines: Raw
 
 
 class ClientIds:

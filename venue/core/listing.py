@@ -4,8 +4,9 @@ from venue.core.commands import Configure
 from venue.core.context import Context
 from venue.core.market_day import MarketDay
 from venue.core.markets import Markets
+from venue.core.part_rows import Prices
 from venue.core.setup import Instrument
-from venue.core.stock import Prices, Stock
+from venue.core.stock import Stock
 from venue.core.store import Store
 from venue.core.terms import Refusal
 from venue.core.units import SCALE

@@ -3,7 +3,7 @@
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from venue.core.rows import Row
+from venue.core.part_rows import Today
 from venue.core.setup import Market
 from venue.core.terms import Book
 from venue.core.units import SECOND
@@ -20,13 +20,6 @@ def local_day(time_us: int, timezone: str) -> date:
 def moment_us(day: date, seconds: int, timezone: str) -> int:
     local = datetime.combine(day, time(), ZoneInfo(timezone)) + timedelta(seconds=seconds)
     return (local - _EPOCH) // timedelta(seconds=1) * SECOND
-
-
-class Today(Row):
-    day: date
-    closed_at_us: int = 0  # by the operator
-    passed: tuple[str, ...] = ()  # the ends of books, and of the wait for forward prices, that have been acted on
-    removed: bool = False  # it has left the configuration, but old trades still name it
 
 
 class MarketDay:

@@ -3,7 +3,8 @@
 from venue.core.commands import CloseEarly
 from venue.core.context import Context, Signal
 from venue.core.events import DayStarted
-from venue.core.market_day import MarketDay, Today, local_day
+from venue.core.market_day import MarketDay, local_day
+from venue.core.part_rows import Today
 from venue.core.setup import Market
 from venue.core.store import Store
 from venue.core.terms import Book, Refusal

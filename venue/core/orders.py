@@ -11,21 +11,15 @@ from venue.core.client_ids import ClientIds
 from venue.core.context import Context, Signal
 from venue.core.events import Event, Report, ReportKind, RequestRefused
 from venue.core.listing import Listing
+from venue.core.part_rows import Ending
 from venue.core.risk import Risk
-from venue.core.rows import Order, Row
+from venue.core.rows import Order
 from venue.core.stock import Stock
 from venue.core.store import Store
 from venue.core.terms import Book, OrderState
 from venue.core.timers import EXPIRY
 
-
-class Ending(Row):
-    code: str  # empty if the client asked
-    text: str
-    rule: str
-    state: OrderState = "cancelled"
-    client_id: str = ""  # of the client's request
-
+__all__ = ["EXPIRED", "UNFILLED", "Ending", "OrderBook", "Orders"]
 
 UNFILLED = Ending("unfilled", "the rest could not trade at once", "ORD-6")
 EXPIRED = Ending("expired", "the order's time is up", "ORD-6", "expired")

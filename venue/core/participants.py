@@ -4,21 +4,13 @@ from collections.abc import Iterator
 
 from venue.core.commands import BarConditionals, Connect, Disconnect, Elect
 from venue.core.context import Signal
-from venue.core.rows import Order, Row
+from venue.core.part_rows import Standing
+from venue.core.rows import Order
 from venue.core.setup import Firm, Session
 from venue.core.store import Store
 from venue.core.terms import ELECTIONS, TRADING_ROLES, Refusal
 
 _NO_SESSION = Session()
-
-
-class Standing(Row):
-    """What has been decided about a firm outside the configuration."""
-
-    elections: dict[str, bool] = {}  # noqa: RUF012
-    suspended: bool = False
-    barred: bool = False  # from conditional orders (COND-5)
-    removed: bool = False  # it has left the configuration, but old trades still name it
 
 
 class Participant:

@@ -1,28 +1,10 @@
 """One stock: its terms for the day, and what the feed says of it (MKT)."""
 
 from venue.core.market_day import CLOSED, MarketDay
-from venue.core.rows import Row
+from venue.core.part_rows import Prices
 from venue.core.setup import Instrument, Minimum
 from venue.core.terms import Book
 from venue.core.units import PERCENT, SCALE, divide_up, round_up
-
-
-class Prices(Row):
-    """What outlasts a dropped feed and a restart (MKT-7). The quote does not."""
-
-    last: int | None = None
-    opened: bool = False
-    volume: int | None = None
-    close: int | None = None
-    vwap: int | None = None  # only one given at or after the exchange's close
-    suspended: bool = False
-    prev_close: int | None = None  # from the feed; these two override the instrument list
-    adv: int | None = None
-    prev_close_is_fresh: bool = False  # it is the last trading day's
-    fixed_minimums: tuple[int, int] | None = None  # today's, if what they were valued at has changed since
-    capped: bool = False  # MKT-11
-    restricted: bool = False  # by the operator, outside the configuration
-    delisted: bool = False
 
 
 class Stock:

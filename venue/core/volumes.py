@@ -5,8 +5,9 @@ from datetime import date
 from venue.core.listing import Listing
 from venue.core.market_day import MarketDay
 from venue.core.markets import Markets
+from venue.core.part_rows import Prices
 from venue.core.rows import Row
-from venue.core.stock import Prices, Stock
+from venue.core.stock import Stock
 from venue.core.store import Store
 from venue.core.units import PERCENT
 

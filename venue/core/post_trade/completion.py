@@ -4,21 +4,14 @@ from venue.core.context import Context
 from venue.core.listing import Listing
 from venue.core.market_day import MarketDay
 from venue.core.markets import Markets
+from venue.core.part_rows import Stalled
 from venue.core.participants import Participants
 from venue.core.post_trade.broker_orders import BrokerOrders, Piece
 from venue.core.post_trade.trades import Trades
-from venue.core.rows import Order, Row
+from venue.core.rows import Order
 from venue.core.stock import Stock
 from venue.core.store import Store
 from venue.core.units import round_down, round_up
-
-
-class Stalled(Row):
-    """Pairs whose exchange orders came back unfilled at this quote."""
-
-    bid: int | None
-    ask: int | None
-    pairs: list[str]
 
 
 def party(order: Order) -> str:

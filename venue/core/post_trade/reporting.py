@@ -10,31 +10,20 @@ Only a rejection moves a sent ticket on. Silence raises an alert, so that no tra
 """
 
 from collections.abc import Sequence
-from typing import Literal
 
 from venue.core.commands import BrokerAnswer, ClearException
 from venue.core.context import Context, Signal
 from venue.core.events import BrokerReport, ReportedSide, TradeStep
 from venue.core.listing import Listing
+from venue.core.part_rows import Action, Ticket
 from venue.core.participants import Participants
 from venue.core.post_trade.trades import Trades
-from venue.core.rows import Row, Trade, executed
+from venue.core.rows import Trade, executed
 from venue.core.stock import Stock
 from venue.core.store import Store
 from venue.core.terms import Refusal, Side
 
-Action = Literal["new", "cancel", "replace"]
-
-
-class Ticket(Row):
-    id: str  # the trade's, a dash, and the report's number within the trade
-    trade_id: str
-    action: Action
-    due_us: int
-    state: Literal["held", "waiting", "sent", "exception"]
-    broker: str = ""  # whose turn it is, or who has it
-    reason: str = ""  # why it is an exception, or last was rejected
-    overdue: bool = False
+__all__ = ["Action", "Reporting", "Ticket"]
 
 
 class Reporting:
