@@ -16,7 +16,7 @@ from venue.core.post_trade.reporting import Reporting
 from venue.core.post_trade.trades import Trades
 from venue.core.rows import Order, Trade
 
-MOST_AT_ONCE = 256
+MOST_AT_ONCE = 32  # shelving more would hold up the next order
 _by_turn = attrgetter("ended_rank")
 
 
