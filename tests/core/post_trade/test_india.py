@@ -176,3 +176,18 @@ def test_rpt_5_a_partly_filled_trade_is_revised_as_what_the_exchange_gave():
     assert revise("correct", quantity=201) == "bad_quantity"
     assert (revise("correct", price=price(1500)), revise("cancel")) == (None, None)
     assert [(told.action, told.quantity) for told in core.seen(BrokerReport)] == [("replace", 200), ("cancel", 200)]
+
+
+def test_rpt_5_correcting_only_the_price_keeps_what_was_filled_after_an_earlier_correction():
+    core, buy, sell = matched()
+
+    def correct(**terms):
+        core.do(commands.ReviseTrade("olga", buy.last.trade_id, "correct", "typo", "error", **terms))
+
+    for leg in core.legs:
+        execute(core, leg, 300, "1500.1")
+    correct(quantity=200)
+    for leg in core.legs:
+        execute(core, leg, 700, "1500.1", "done")
+    correct(price=price(1500))
+    assert (buy.filled, sell.filled, core.seen(BrokerReport)[-1].quantity) == (900, 900, 900)

@@ -185,7 +185,7 @@ class Reporting:
         else:
             require((command.quantity or 0) <= trade.executed, "RPT-5", "the quantity was raised:", command)
             trade.quantity, trade.price = command.quantity or trade.quantity, command.price or trade.price
-            self._tell(trade, trade.quantity, command.price)
+            self._tell(trade, command.quantity or trade.executed, command.price)
         trade.revised = True
         if trade.holder:
             self.revisions[trade.id], self.review = trade, True

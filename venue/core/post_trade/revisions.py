@@ -51,7 +51,9 @@ class Revisions:
         if command.action == "cancel":
             self.cancel(trade, "trade_cancelled", "the operator cancelled the trade", "RPT-5")
         else:
-            self.correct(trade, command.quantity or trade.quantity, command.price, "corrected by the operator", "RPT-5")
+            # The exchange may have filled more of an Indian trade since an earlier correction lowered its quantity.
+            quantity = command.quantity or max(trade.quantity, executed(trade))
+            self.correct(trade, quantity, command.price, "corrected by the operator", "RPT-5")
         self._reporting.revised(trade)
 
     def correct(self, trade: Trade, quantity: int, price: int | None, text: str, rule: str) -> None:
