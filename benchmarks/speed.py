@@ -7,6 +7,8 @@ import sys
 import tempfile
 import time
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -15,6 +17,8 @@ from benchmarks.traffic import Client, flood, medians, on_schedule, one_at_a_tim
 
 ORDERS, PINGS = 40_000, 2_000
 BOOKS = ("LIMIT", "BLOCK")
+LOADS = {"half": 0.5, "quarter": 0.25, "tenth": 0.1}
+SETTLE_S = 4  # a virtual machine's disk can stall while the last run's memory and files are handed back
 
 
 def _measure(clients: list[Client], listeners: list[Client], book: str, scale: float) -> tuple[float, float]:
@@ -23,7 +27,8 @@ def _measure(clients: list[Client], listeners: list[Client], book: str, scale: f
     return rate, percentile(one_at_a_time(clients, listeners, int(PINGS * scale) // 2 * 2, book), 50) * 1e6
 
 
-def _floor(book: str, scale: float) -> tuple[float, float]:
+@contextmanager
+def _floor_clients() -> Iterator[list[Client]]:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     with tempfile.TemporaryDirectory() as folder:
@@ -31,7 +36,7 @@ def _floor(book: str, scale: float) -> tuple[float, float]:
         with subprocess.Popen(command, stdout=subprocess.PIPE) as floor:
             try:
                 assert floor.stdout and floor.stdout.readline()
-                return _measure([Client("FIRM0", port), Client("FIRM1", port)], [], book, scale)
+                yield [Client("FIRM0", port), Client("FIRM1", port)]
             finally:
                 floor.kill()
 
@@ -48,7 +53,8 @@ def _sync_us() -> float:
 
 
 def _side_by_side(book: str, scale: float) -> dict[str, float]:
-    floor_rate, floor_us = _floor(book, scale)
+    with _floor_clients() as clients:
+        floor_rate, floor_us = _measure(clients, [], book, scale)
     with stage() as venue:
         venue.connect()
         rate, answer_us = _measure(venue.clients, [venue.broker], book, scale)
@@ -74,17 +80,29 @@ def _full_rate(firms: int, orders: int, book: str) -> float:
         return max(1, orders // firms) * firms / flood(venue.clients, [venue.broker], orders, book)
 
 
-def _at_half_load(book: str, scale: float) -> dict[str, float]:
-    orders = int(ORDERS * scale) // 2 * 2
-    rate = _full_rate(2, orders, book) / 2
-    with stage() as venue:
-        venue.connect()
-        times_s = on_schedule(venue.clients, [venue.broker], orders, book, rate)
+def _at_rate(
+    clients: list[Client], listeners: list[Client], book: str, rate: float, orders: int, scale: float
+) -> dict[str, float]:
+    time.sleep(SETTLE_S * min(1, scale))
+    times_s = on_schedule(clients, listeners, orders, book, rate)
     return {"orders_per_s": rate} | {f"p{rank}_ms": percentile(times_s, rank) * 1e3 for rank in (50, 99)}
 
 
+def _at_each_load(book: str, scale: float) -> dict[str, float]:
+    """Each load runs for equally long. The floor, at half of its own full load, shows what the machine adds."""
+    orders = int(ORDERS * scale) // 2 * 2
+    full_rate, runs = _full_rate(2, orders, book), {}
+    for name, load in LOADS.items():
+        with stage() as venue:
+            venue.connect()
+            runs[name] = _at_rate(venue.clients, [venue.broker], book, full_rate * load, int(orders * load) * 2, scale)
+    with _floor_clients() as clients:
+        runs["floor_half"] = _at_rate(clients, [], book, orders / flood(clients, [], orders, book) / 2, orders, scale)
+    return {f"{name}_{key}": value for name, figures in runs.items() for key, value in figures.items()}
+
+
 def paced(options: Namespace) -> dict[str, Any]:
-    return {book: medians(options.runs, partial(_at_half_load, book, options.scale)) for book in BOOKS}
+    return {book: medians(options.runs, partial(_at_each_load, book, options.scale)) for book in BOOKS}
 
 
 def _two_and_two_hundred(scale: float) -> dict[str, float]:
