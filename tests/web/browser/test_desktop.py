@@ -101,6 +101,28 @@ def test_a_negotiation_needs_only_the_keyboard_and_a_far_price_needs_confirming(
     assert (floor.ann.get(buying)["filled"], floor.ben.get(selling)["negotiation"]) == (40_000, None)
 
 
+def test_a_key_counts_once_the_last_result_is_shown_though_its_answer_is_late(floor, pages):
+    buying, selling = floor.match()
+    ann = pages.log_in(floor.url, "ann")
+    ann.evaluate("""() => {
+        const fetchNow = window.fetch;
+        window.accepts = 0;
+        window.fetch = (url, options) => {
+            const answer = fetchNow(url, options);
+            if (!String(url).endsWith("/accept")) return answer;
+            window.accepts += 1;
+            return new Promise(() => {});
+        };
+    }""")
+    floor.ben.post(f"{selling}/propose", quantity=50_000, price="400")
+    expect(accept_button(ann)).to_be_enabled()
+    accept_button(ann).evaluate("button => { button.click(); button.click(); }")
+    expect(card(ann)).to_contain_text("Traded 50,000")
+    press(ann, "Alt+q")
+    expect(card(ann)).to_be_hidden()
+    assert (ann.evaluate("accepts"), floor.ann.get(buying)["filled"]) == (1, 50_000)
+
+
 def test_a_proposal_that_changes_under_the_cursor_is_not_accepted(floor, pages):
     buying, selling = floor.match()
     ann = pages.log_in(floor.url, "ann")

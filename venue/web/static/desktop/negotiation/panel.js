@@ -178,13 +178,16 @@ export class NegotiationPanel {
     this.#run((indication) => propose(indication, this.ticket.read()));
   }
 
-  /** One action at a time on each indication, so that a double click is one. */
+  /** One action at a time on what is shown, so that a double click is one. Its result may be shown before its answer comes. */
   async #run(action) {
     const indication = this.#shown;
-    if (!indication || this.#busy.has(indication.id)) return;
-    this.#busy.add(indication.id);
+    if (!indication) return;
+    const { id, state, filled, negotiation } = indication;
+    const situation = JSON.stringify([id, state, filled, Boolean(negotiation), proposalOf(indication)?.id]);
+    if (this.#busy.has(situation)) return;
+    this.#busy.add(situation);
     await this.#attempt(indication, action);
-    this.#busy.delete(indication.id);
+    this.#busy.delete(situation);
   }
 
   async #attempt(indication, action) {
