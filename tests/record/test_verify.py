@@ -110,6 +110,14 @@ def test_a_snapshot_with_a_good_checksum_and_other_rows_is_found(folder):
     assert "snapshot is not what the journal gives" in faults(folder)
 
 
+@pytest.mark.parametrize(
+    "data", ["CAST(replace(data, '[\"Configure', ' [\"Tick') AS BLOB)", "x'ff'", "x''", "NULL", "'text'", "7"]
+)
+def test_a_changed_note_in_history_is_found(folder, data):
+    run_sql(folder.history, f"UPDATE notes SET data = {data} WHERE kind = 'staff'")
+    assert "history.sqlite is" in faults(folder)
+
+
 def overpay(batch):
     for event in batch.steps[0][2]:
         if isinstance(event, Report) and event.kind == "fill":

@@ -16,7 +16,7 @@ from venue.record.entry import Entry, Head
 from venue.record.folder import create_private
 from venue.record.journal import connect
 from venue.record.state import DROPPED, decode_tables
-from venue.record.steps import decode_steps, ids_in, row_types
+from venue.record.steps import decode_step, decode_steps, ids_in, row_types
 from venue.record.witnesses import history_head, pack_head
 
 # Raise it with any change to what is written here: a history of another version is built afresh.
@@ -40,6 +40,7 @@ CREATE TABLE {table}_firms (firm TEXT, time_us INTEGER, n INTEGER, PRIMARY KEY (
     for table in KEPT_TABLES
 )
 _encode = msgspec.json.encode
+_decode_noted_event = msgspec.json.Decoder(Alert | ErrorPosition | MatchMade).decode
 
 
 class Images:
@@ -149,6 +150,11 @@ class Indexer:
         self.db.execute("UPDATE progress SET head = ?", (pack_head(self.head),))
         self.db.execute("COMMIT")
         self._mentions, self._notes, self._unwritten_bytes = [], [], 0
+
+
+def note_as_written_today(kind: str, data: bytes) -> bytes:
+    """A note is encoded when it is indexed, so an older release's lacks the fields that were added since."""
+    return _encode(decode_step(data) if kind in ("access", "staff") else _decode_noted_event(data))
 
 
 def new_history(db: sqlite3.Connection, origin: Head) -> Indexer:

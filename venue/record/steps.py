@@ -26,17 +26,26 @@ def _union(base: type) -> Any:
     return functools.reduce(operator.or_, dict.fromkeys(kinds_of(base)))
 
 
+def _step_type() -> Any:
+    return tuple[int, _union(Command), list[_union(Event)]]  # type: ignore[misc]
+
+
 @functools.cache
-def _decoder() -> msgspec.json.Decoder[list[Step]]:
-    return msgspec.json.Decoder(list[tuple[int, _union(Command), list[_union(Event)]]])  # type: ignore[misc]
+def _steps_decoder() -> msgspec.json.Decoder[list[Step]]:
+    return msgspec.json.Decoder(list[_step_type()])  # type: ignore[misc]
+
+
+@functools.cache
+def _step_decoder() -> msgspec.json.Decoder[Step]:
+    return msgspec.json.Decoder(_step_type())
 
 
 def decode_steps(data: bytes) -> list[Step]:
-    return _decoder().decode(data)
+    return _steps_decoder().decode(data)
 
 
 def decode_step(data: bytes) -> Step:
-    return decode_steps(b"[%s]" % data)[0]
+    return _step_decoder().decode(data)
 
 
 @functools.cache

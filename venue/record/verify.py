@@ -12,7 +12,7 @@ from msgspec import Struct
 from venue.record.entry import Entry, Head
 from venue.record.errors import Damaged, RecordError
 from venue.record.folder import Folder
-from venue.record.indexer import HISTORY_VERSION, Indexer, new_history
+from venue.record.indexer import HISTORY_VERSION, Indexer, new_history, note_as_written_today
 from venue.record.journal import Journal, connect, reading
 from venue.record.log_file import check_log
 from venue.record.replay import Differs, Replay
@@ -99,7 +99,7 @@ class _Verifier:
                 if head and db.execute("PRAGMA integrity_check(1)").fetchall() == [("ok",)]:
                     self._history = head, _digest_of_history(db)
                     return
-        except (sqlite3.Error, UnicodeDecodeError):
+        except (sqlite3.Error, ValueError, TypeError, msgspec.DecodeError):
             pass
         raise Damaged(f"{path} is damaged: {_REBUILD}")
 
@@ -169,5 +169,7 @@ def _digest_of_history(db: sqlite3.Connection) -> bytes:
         digest.update(msgspec.msgpack.encode(definition))
         rows = db.execute('SELECT * FROM "{}"'.format(str(name).replace('"', '""')))
         while some := rows.fetchmany(1000):
+            if name == "notes":
+                some = [(n, kind, *rest, note_as_written_today(kind, data)) for n, kind, *rest, data in some]
             digest.update(msgspec.msgpack.encode(some))
     return digest.digest()
