@@ -17,7 +17,7 @@ from tests.simulation.simulator import Run
 from tests.simulation.world import DESKS, MEMBERS, PARTNERS
 from venue.core import audience
 from venue.core.block.trader_commands import AddIndication, Indicate
-from venue.core.commands import MarketData, NewOrder, Tick
+from venue.core.commands import AmendOrder, CancelOrder, MarketData, NewOrder, Tick
 from venue.core.events import Refused
 from venue.core.views import ClientViews, Viewer
 
@@ -101,7 +101,8 @@ def _bystanders(run, first):
     limited = {n for v in variants for n, firm in world.variant(v)[0].firms.items() if firm.limits.day_value_usd}
     others = {*MEMBERS, *DESKS, *PARTNERS} - {*CLIENTS, *limited}
     orders = [o for o in auditor.ledger.orders.values() if not (o.mattered or o.indication or o.firm.name in limited)]
-    uses = Counter((action.session, action.client_id) for _, action in first.steps if type(action) is NewOrder)
+    requests = [action for _, action in first.steps if type(action) in (NewOrder, CancelOrder, AmendOrder)]
+    uses = Counter((request.session, request.client_id) for request in requests)
     reused = {order.id for key, order in auditor.ledger.by_client_id.items() if key[0] and uses[key] > 1}
     chosen = {order.id for order in orders if order.owner.name in others} - reused
     for indication in auditor.traders.by_id.values():
