@@ -4,7 +4,9 @@ import msgspec
 import pytest
 
 from tests.support.core import STOCK, Core
+from tests.support.traders import Floor
 from venue.core import commands
+from venue.core.block.trader_events import ViewChanged
 from venue.core.events import HaltNotice, Report
 
 SCOPES = [{"symbol": STOCK}, {"market": "HK"}, {}]
@@ -75,6 +77,18 @@ def test_dark_1_a_report_holds_nothing_of_the_contra():
     assert [
         word for word in ("beta", "BETA", '"ben"', "987600", "31111", "SECRET", "THEIRS", sell.id) if word in told
     ] == []
+
+
+@pytest.mark.parametrize("hidden_in", [STOCK, "0005.HK"])
+def test_dark_1_the_order_of_news_across_stocks_tells_nothing_of_a_hidden_order(hidden_in):
+    floor = Floor()
+    floor.buy("gamma", 1_000_000, "1", symbol=hidden_in)
+    for symbol in ("0005.HK", STOCK):
+        floor.indicate("alpha", "buy", 1_000_000, symbol=symbol)
+    entered = list(dict.fromkeys(event.id for event in floor.seen(ViewChanged)))
+    floor.events.clear()
+    floor.at("18:00")
+    assert len(entered) == 2 and [event.id for event in floor.seen(ViewChanged)] == entered
 
 
 def test_dark_2_identifiers_are_unique_and_unordered_across_restarts():

@@ -131,16 +131,18 @@ class Engine:
             self._settle()
 
     def _settle(self) -> None:
-        """Let each part that has something in a stirred stock look at it, until nothing more can trade."""
+        """Let each part that has something in a stirred stock look at it, until nothing more can trade.
+
+        Stocks come to rest one by one, by symbol: the order in which they were stirred tells of hidden orders (DARK-1).
+        """
         stirred = self.listing.stirred
         while stirred:
             if len(stirred) == 1:  # as after nearly every command
                 self._settle_stock(stirred.popitem()[1])
                 continue
-            stocks = [*stirred.values()]
-            stirred.clear()
-            for stock in stocks:
-                self._settle_stock(stock)
+            for symbol in sorted(stirred):
+                while symbol in stirred:
+                    self._settle_stock(stirred.pop(symbol))
 
     def _settle_stock(self, stock: Stock) -> None:
         symbol = stock.symbol
