@@ -88,7 +88,7 @@ class Trial:
             os.waitpid(leader.process.pid, os.WUNTRACED)
             witness.order("buy", QUANTITY, "398", tags={100: "LIMIT"})
             gap_s = self._until_trading() - began_s
-            # The kernel wakes a stopped process when its group is orphaned, as when the shell that began the trial ends.
+            # The kernel wakes a stopped process if the shell that began the trial ends, which orphans its group.
             assert all(firm.answered[0] != leader.fix_port for firm in self.firms), "something woke the paused leader"
             leader.process.send_signal(signal.SIGCONT)
             self._paused = None

@@ -177,6 +177,8 @@ class Books:
             and self.price_for(mid, taker, order)
         ]
         if not contras or not (shares := self.share_out(taker, contras, mid, stock.order_minimum)):
+            for order in contras:  # its share may be what leaves the taker short (AUTO-5)
+                order.mattered = order.mattered or len(contras) > 1
             return False
         for order in stock.orders["block"]:
             order.mattered = order.mattered or within(order.side, order.limit, mid)
