@@ -93,6 +93,8 @@ class Operations:
         if command.suspended:
             self._cancel(lambda order: command.firm in (order.owner, order.firm), FORCED)
             self.on_suspension.send(command.firm)
+        else:
+            self.on_restriction.send()
 
     def restrict_stock(self, command: RestrictStock) -> None:
         stock = self._listing.find(command.symbol)

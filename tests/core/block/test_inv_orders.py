@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.core import at_us
 from tests.support.traders import INVITABLE, KEEPS, Floor
+from venue.core import commands
 from venue.core.block.trader_events import ForTrader, InvitationSent
 from venue.core.commands import CancelOrder, NewOrder
 from venue.core.events import Created
@@ -79,6 +80,22 @@ def test_inv_10_goes_out_once_somebody_can_receive_it(floor):
     assert floor.invited() == []
     floor.indicate("gamma", "sell", 50_000).cancel()
     assert floor.invited() == ["gamma"]
+
+
+def test_inv_10_goes_out_as_soon_as_a_recipients_suspension_is_lifted(floor):
+    floor.do(commands.SuspendFirm("olga", "beta", True))
+    floor.buy("deskco", 100_000)
+    assert floor.invited() == []
+    floor.do(commands.SuspendFirm("olga", "beta", False))
+    assert floor.invited() == ["beta"]
+
+
+def test_inv_10_goes_out_as_soon_as_a_reload_admits_a_recipient(floor):
+    floor.configure(firms={"beta": {"invitation_exception": False}})
+    floor.buy("deskco", 100_000)
+    assert floor.invited() == []
+    floor.configure(firms={"beta": {"invitation_exception": True}})
+    assert floor.invited() == ["beta"]
 
 
 def test_inv_10_a_firms_own_figures_and_a_profile_without_them(floor):

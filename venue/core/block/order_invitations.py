@@ -51,6 +51,11 @@ class OrderInvitations:
         for key in [key for key in self._withdrawn.rows if key not in kept]:
             self._withdrawn.drop(key)
 
+    def look_at_all(self) -> None:
+        """Somebody may now be a recipient. Left until a stock was next stirred, an invitation would tell of that."""
+        for symbol in self.watched:
+            self._listing.stir(self._listing.stocks[symbol])
+
     def review(self, invitation: Invitation, stock: Stock) -> None:
         """INV-11."""
         order, terms, timers = self._orders.by_id.get(invitation.order_id), _terms(stock), self._context.timers

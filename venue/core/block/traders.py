@@ -107,6 +107,7 @@ class Traders:
         self._measures.forget_averages()
         self._invitations.enforce()
         self._one_way.find_orders()
+        self._one_way.look_at_all()
 
     def _make_indications(self, core: Foundations) -> None:
         store, context, participants, listing = core.store, core.context, core.participants, core.listing
