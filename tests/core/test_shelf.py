@@ -6,6 +6,7 @@ from tests.support.core import STOCK, Core
 from venue.core import commands
 from venue.core.events import BrokerReport, Report
 from venue.core.rows import Order, Recalled, Trade
+from venue.core.views import ClientViews, Viewer
 
 
 def keeping(count, *firms):
@@ -115,3 +116,23 @@ def test_dark_2_what_a_firm_keeps_does_not_depend_on_other_firms():
     core.sell("beta", 2_000)
     churn(core, 40)
     assert quiet.id in core.engine.orders.by_id and quiet.last.trade_id in core.engine.trades.by_id
+
+
+def test_dark_1_a_recalled_orders_trades_tell_nothing_of_how_busy_its_contra_is():
+    shown = []
+    for contra_keeps in (2, 5_000):
+        core = busy(**keeping(contra_keeps, "beta"))
+        buy = core.buy("alpha", 4_000)
+        for _ in range(2):
+            core.sell("beta", 2_000)
+            core.do(commands.BrokerAnswer("BROKER", core.seen(BrokerReport)[-1].report_id, True))
+        churn(core, 20)
+        rows = {table: core.history.get(table, {}) | core.stored[table] for table in ("orders", "trades")}
+        trade = msgspec.json.decode(rows["trades"][buy.last.trade_id], type=Trade)
+        orders = [msgspec.json.decode(rows["orders"][each.order_id], type=Order) for each in trade.fills]
+        core.do(commands.ReviseTrade("olga", trade.id, "cancel", "why", "error", recalled=Recalled(trade, orders)))
+        engine = core.engine
+        assert engine.orders.by_id[buy.id].recalled
+        parts = (engine.participants, engine.markets, engine.listing, engine.operations, engine.orders, engine.trades)
+        shown.append([fill.state for fill in ClientViews(*parts, int).fills_today(Viewer("alpha"), 100)])
+    assert shown[0] == shown[1] != []

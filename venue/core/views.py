@@ -196,9 +196,10 @@ class ClientViews:
         for trade in reversed(self._trades.values()) if viewer.firm else ():
             for fill in trade.fills:
                 # An older trade is held only while a broker has not answered, which is not the client's to know.
-                # Nor is whether a trade of a shelved order is still held, which depends on the contra.
+                # Nor is whether a trade of a shelved order is still held, which depends on the contra,
+                # even once a revision has recalled that order.
                 today = fill.owner == viewer.firm and trade.day == stocks[trade.symbol].market.day
-                if today and fill.order_id in self._orders:
+                if today and (order := self._orders.get(fill.order_id)) and not order.recalled:
                     own.append(trade)
                     break
             if len(own) == most_trades:
