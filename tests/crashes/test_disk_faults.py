@@ -12,6 +12,7 @@ import pytest
 
 from tests.crashes.launcher import Launcher
 from tests.crashes.trial import Trial
+from venue.record.entry import Entry
 from venue.record.log_file import PAGE_BYTES
 from venue.record.writer import Writer
 
@@ -126,13 +127,16 @@ def test_a_changed_byte_in_a_killed_venues_log_is_not_taken_for_a_torn_write(tri
     assert trial.verify() == 0
 
 
-def test_a_changed_byte_of_a_reported_fill_is_found_by_verify(trial):
+def test_a_changed_byte_of_the_messages_that_report_a_fill_is_found_by_verify(trial):
     trial.launch()
     assert trial.connect()
     trial.settle()
     trial.trade(messages=200)
     trial.finish()
-    journal = trial.data_dir / "journal.sqlite"
-    data = journal.read_bytes()
-    change_byte(journal, data.rindex(b"\x0132=") + 4)
-    assert trial.verify() == 1 and "does not match its hash" in trial.log.read_text()
+    with closing(sqlite3.connect(trial.data_dir / "journal.sqlite")) as journal, journal:
+        entries = [Entry(*row) for row in journal.execute("SELECT number, previous, hash, body FROM entries")]
+        entry = next(each for each in entries if any(b"\x0132=" in sent.data for sent in each.sent))
+        # The messages end the body, and may be compressed.
+        changed = entry.body[:-1] + bytes([entry.body[-1] ^ 1])
+        journal.execute("UPDATE entries SET body = ? WHERE number = ?", (changed, entry.number))
+    assert trial.verify() == 1 and f"entry {entry.number} does not match its hash" in trial.log.read_text()
