@@ -169,6 +169,21 @@ def test_inv_11_three_seconds_after_a_cancel_over_fix_even_across_a_restart(floo
     assert floor.invited() == []
 
 
+@pytest.mark.parametrize("restart", [False, True])
+def test_inv_11_three_seconds_after_a_cancel_however_many_orders_the_sender_finishes_meanwhile(floor, restart):
+    floor.configure(firms={"deskco": {"finished_orders_kept": 1}})
+    floor.buy("deskco", 50_000).cancel()
+    for _ in range(3):
+        floor.buy("deskco", 100, "399", book="limit").cancel()
+    if restart:
+        floor.restart()
+    floor.advance(2.999)
+    floor.quote("400", "400.4")
+    assert floor.invited() == ["beta"]
+    floor.advance(0.001)
+    assert floor.invited() == []
+
+
 def test_inv_11_at_once_when_a_fill_leaves_too_little_to_rest(floor):
     buy = floor.buy("deskco", 50_000)
     floor.sell("alpha", 49_000)

@@ -44,6 +44,7 @@ class Invitation(Row):
     shown: tuple[int, int | None] | None = None  # what its sender last saw of the order: what is left, and the limit
     # A one-way one's: the moments at which its limit went away and came back, by turns (INV-11).
     turns_us: list[int] = field(default_factory=list)
+    left_at_cancel: int | None = None  # of its order, while it outlasts a cancel
 
 
 def invitation_minimum(stock: Stock, terms: Inviting) -> int:

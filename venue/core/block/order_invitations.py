@@ -58,20 +58,19 @@ class OrderInvitations:
 
     def review(self, invitation: Invitation, stock: Stock) -> None:
         """INV-11."""
-        order, terms, timers = self._orders.by_id.get(invitation.order_id), _terms(stock), self._context.timers
-        if order is None or terms is None or not self._is_wanted(order):
+        order, terms = self._orders.by_id.get(invitation.order_id), _terms(stock)
+        elected = self._firms[invitation.firm].elections["algo_invitations"]
+        if terms is None or not elected or (order and order.routing == "away"):
             self._withdraw(invitation)
             return
-        lingers = order.state == "cancelled" and order.session and not order.indication and self._takes_orders(stock)
-        # An order that a fill left too small may have been cancelled for it, which is no reason to wait.
-        remainder = order.quantity - order.filled if lingers else order.left
-        if remainder < max(invitation.minimum, self._minimum(order, stock, terms)):  # a reload may have raised it
-            self._withdraw(invitation)
-        elif lingers:
-            if not timers.is_set("invitation_cancel", invitation.id):
-                timers.cancel("invitation_away", invitation.id)
-                timers.set("invitation_cancel", invitation.id, order.ended_us + terms.order_cancel_us)
-        elif self._has_stayed_away(invitation, order, stock, terms):
+        if order and order.state == "cancelled" and order.session and not order.indication:
+            self._linger(invitation, order, terms)
+        minimum = max(invitation.minimum, self._minimum(invitation.firm, stock, terms))  # a reload may have raised it
+        if invitation.left_at_cancel is not None:
+            # An order that a fill left too small may have been cancelled for it, which is no reason to wait.
+            if invitation.left_at_cancel < minimum or not self._takes_orders(stock):
+                self._withdraw(invitation)
+        elif order is None or order.left < minimum or self._has_stayed_away(invitation, order, stock, terms):
             self._withdraw(invitation)
         elif is_away(order, stock.reference) != invitation.away:
             self._invitations.set_away(invitation, not invitation.away)
@@ -92,16 +91,21 @@ class OrderInvitations:
                 if sent or self._fruitless.get(order.id) == circumstances:
                     continue
                 if order.owner not in minimums:
-                    minimums[order.owner] = self._minimum(order, stock, terms)
+                    minimums[order.owner] = self._minimum(order.owner, stock, terms)
                 if order.left >= minimums[order.owner]:
                     self._consider(order, stock, terms, minimums[order.owner], circumstances)
 
-    def _minimum(self, order: Order, stock: Stock, terms: Inviting) -> int:
-        own = self._firms[order.owner].setup.order_invitations.minimum
-        return stock.shares_for(own) if own else invitation_minimum(stock, terms)
+    def _linger(self, invitation: Invitation, order: Order, terms: Inviting) -> None:
+        """The wait must not need the order: when that is shelved would tell how busy its firm is (DARK-1)."""
+        if invitation.left_at_cancel is None:
+            invitation.left_at_cancel = order.quantity - order.filled
+            self._invitations.save(invitation)
+            self._context.timers.cancel("invitation_away", invitation.id)
+            self._context.timers.set("invitation_cancel", invitation.id, order.ended_us + terms.order_cancel_us)
 
-    def _is_wanted(self, order: Order) -> bool:
-        return self._firms[order.owner].elections["algo_invitations"] and order.routing != "away"
+    def _minimum(self, owner: str, stock: Stock, terms: Inviting) -> int:
+        own = self._firms[owner].setup.order_invitations.minimum
+        return stock.shares_for(own) if own else invitation_minimum(stock, terms)
 
     def _takes_orders(self, stock: Stock) -> bool:
         return stock.market.takes_orders("block", self._context.now_us)
