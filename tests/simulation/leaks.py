@@ -137,7 +137,7 @@ def _is_block(action):
 
 def compare(seed, commands=RUN_COMMANDS):
     run, witness = Run(seed).go(commands), Witness()
-    first = Replay(seed, run.steps, listen=witness.listen)
+    first = Replay(seed, run.steps, listen=witness.listen, by_step=True)
     entering, naming = _bystanders(run, first)
     compared, differences = 0, [f"the run itself failed: {run.violation}"] if run.violation else []
     for alter in (lambda _: Tick(), _changed):
@@ -146,7 +146,7 @@ def compare(seed, commands=RUN_COMMANDS):
             for place, (now, action) in enumerate(first.named)
         ]
         again = Witness()
-        Replay(seed, steps, named=True, listen=again.listen)
+        Replay(seed, steps, named=True, listen=again.listen, by_step=True)
         for client in CLIENTS:
             before, after = numbered(witness.seen[client]), numbered(again.seen[client])
             compared += len(before)

@@ -21,8 +21,11 @@ QUOTING_FIELDS = (*ID_FIELDS, "indication_id", "invitation_id", "proposal", "con
 
 
 class Names:
-    def __init__(self, runner):
+    """With `by_step`, a name also says in which step, so a blanked step renames nothing in another at the same time."""
+
+    def __init__(self, runner, by_step):
         self.name_of, self.id_of, self._counts, self._runner = {}, {}, Counter(), runner
+        self._by_step = by_step
         runner.listeners.append(self._hear)
 
     def _hear(self, command, now, events):
@@ -45,6 +48,7 @@ class Names:
 
     def _name(self, new_id, *place):
         if new_id and new_id not in self.name_of:
+            place += (self._runner.steps,) * self._by_step
             self._counts[place] += 1
             self.name_of[new_id] = name = (*place, self._counts[place])
             self.id_of[name] = new_id
@@ -59,10 +63,10 @@ def _swap(action, table, missing):
 class Replay:
     """`steps` are those that were carried out, and `named` the same with names in the place of IDs."""
 
-    def __init__(self, seed, steps, named=False, thorough=False, listen=None, audited=True):
+    def __init__(self, seed, steps, named=False, thorough=False, listen=None, audited=True, by_step=False):
         self.runner, self.steps, self.named, self.violation = Runner(seed, thorough, audited), [], [], None
         self.audited = audited
-        self.names, self.created = Names(self.runner), {}  # by a step's place: the ID that its answer gave
+        self.names, self.created = Names(self.runner, by_step), {}  # by a step's place: the ID that its answer gave
         self.runner.listeners.append(self._note_created)
         if listen:
             listen(self.runner)

@@ -49,7 +49,7 @@ class Desktops:
         require(mine == theirs, "IND-2", "the view should show", mine, view)
         active = [contra is PROXY or contra.state == "active" for contra in listed]
         require(active == [contra.active for contra in view.contras], "IND-5", "the contras should be", listed, i, view)
-        if PROXY in listed:
+        if PROXY in listed or (i.talk and PROXY in i.talk.sides):  # its invitation outlasts a match (PROXY-4)
             for order in i.stock.orders["block"]:
                 order.mattered = order.mattered or order.side != i.side
         for contra, shown in zip(listed, view.contras, strict=True):
