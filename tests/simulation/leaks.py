@@ -94,11 +94,17 @@ class Witness:
         return orders, views.fills_today(viewer, 100), views.halts(viewer), stocks
 
 
+def _is_counted(firm, auditor):
+    """Whether even its idle orders have an effect: on its limit for the day (ORD-2), or on its qualifying (INV-1)."""
+    new_quarter = len(auditor.traders.invitations.quarters) > 1
+    return firm.limits.day_value_usd or (new_quarter and firm.role == "member" and not firm.invitation_exception)
+
+
 def _bystanders(run, first):
     """The places of their steps: those that entered them, and those that named them afterwards."""
     auditor, world = first.runner.auditor, run.world
     variants = {0, *(action.variant for _, action in first.steps if hasattr(action, "variant"))}
-    limited = {n for v in variants for n, firm in world.variant(v)[0].firms.items() if firm.limits.day_value_usd}
+    limited = {n for v in variants for n, firm in world.variant(v)[0].firms.items() if _is_counted(firm, auditor)}
     others = {*MEMBERS, *DESKS, *PARTNERS} - {*CLIENTS, *limited}
     orders = [o for o in auditor.ledger.orders.values() if not (o.mattered or o.indication or o.firm.name in limited)]
     requests = [action for _, action in first.steps if type(action) in (NewOrder, CancelOrder, AmendOrder)]
@@ -135,18 +141,39 @@ def _is_block(action):
     return getattr(action, "book", "block") == "block"
 
 
+def _rerun(seed, first, entering, naming, removed):
+    """With the bystanders removed in those stocks, and changed in the rest."""
+    witness, unpriced = Witness(), set()
+
+    def alter(action):
+        return Tick() if action.symbol in removed else _changed(action)
+
+    def listen(runner):
+        witness.listen(runner)
+        runner.listeners.append(lambda *_: unpriced.update(_met_for_want_of_a_price(runner.auditor)))
+
+    steps = [
+        (now, alter(action) if place in entering else Tick() if place in naming else action)
+        for place, (now, action) in enumerate(first.named)
+    ]
+    Replay(seed, steps, named=True, listen=listen, by_step=True)
+    return _rerun(seed, first, entering, naming, removed | unpriced) if unpriced - removed else witness
+
+
+def _met_for_want_of_a_price(auditor):
+    """Stocks in which a changed order is no bystander, as with no price no limit is away from the market (IND-3)."""
+    for symbol, stock in auditor.facts.stocks.items():
+        if stock.indications and stock.reference() is None:
+            yield from (symbol for order in stock.orders["block"] if order.mattered and order.account == "changed")
+
+
 def compare(seed, commands=RUN_COMMANDS):
     run, witness = Run(seed).go(commands), Witness()
     first = Replay(seed, run.steps, listen=witness.listen, by_step=True)
     entering, naming = _bystanders(run, first)
     compared, differences = 0, [f"the run itself failed: {run.violation}"] if run.violation else []
-    for alter in (lambda _: Tick(), _changed):
-        steps = [
-            (now, alter(action) if place in entering else Tick() if place in naming else action)
-            for place, (now, action) in enumerate(first.named)
-        ]
-        again = Witness()
-        Replay(seed, steps, named=True, listen=again.listen, by_step=True)
+    for removed in ({first.steps[place][1].symbol for place in entering}, set()):
+        again = _rerun(seed, first, entering, naming, removed)
         for client in CLIENTS:
             before, after = numbered(witness.seen[client]), numbered(again.seen[client])
             compared += len(before)
