@@ -15,6 +15,7 @@ from collections import defaultdict
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
+import msgspec
 import structlog
 
 from tests.cluster.load import QUANTITY, Broker, Feed, Firm, audit
@@ -24,6 +25,9 @@ from tests.support.process import member, merged, wait_until
 from tests.support.records import opened
 from venue.cluster.local import LocalNats
 from venue.core.rows import Order, Trade
+from venue.core.store import LAST
+from venue.record.entry import origin
+from venue.record.state import DROPPED, decode_tables
 
 MOST_MEDIAN_TAKEOVER_S = 5
 PATIENCE_S = 120
@@ -65,8 +69,10 @@ class Trial:
             leader = self._leader()
             gap_s = harm(leader)
             self.gaps_s[harm.__name__].append(gap_s)
-            self.unprovoked += harm in (self.kill_server, self.lose_majority) and self._leader() is not leader
-            say(f"Round {number}: {harm.__name__.replace('_', ' ')}, trading again after {gap_s:.2f} s")
+            moved = harm in (self.kill_server, self.lose_majority) and self._leader() is not leader
+            self.unprovoked += moved
+            name, where = harm.__name__.replace("_", " "), " on the other node" * moved
+            say(f"Round {number}: {name}, trading again{where} after {gap_s:.2f} s")
         self._until_whole()
         self._over.set()
         watcher.join()
@@ -170,6 +176,16 @@ class Trial:
             self._wait(party.synced.is_set)
 
 
+def _last_images(entries, table, row_type):
+    """Every row that the table ever had, as the core lets go of shelved orders and their trades."""
+    rows = {}
+    for entry in entries:
+        changes = decode_tables(entry.changes_json)
+        for name in (LAST + table, table):
+            rows |= {key: row for key, row in changes.get(name, {}).items() if row != DROPPED}
+    return {key: msgspec.json.decode(row, type=row_type) for key, row in rows.items()}
+
+
 def _check_records(trial):
     """Stops both nodes. The standby takes over from the leader first, so its record must begin with the leader's."""
     leader = next(node for node in trial.nodes if node.leads)
@@ -181,9 +197,13 @@ def _check_records(trial):
         async with opened(leader.data_dir) as first, opened(standby.data_dir) as last:
             if last._journal.head_at(first.head.number) != first.head:
                 faults.append("the two nodes' records differ")
-            return last.load_table("orders", Order), last.load_table("trades", Trade)
+            entries = list(last._journal.entries(origin(last._journal.kind), last.head.number))
+            orders, trades = _last_images(entries, "orders", Order), _last_images(entries, "trades", Trade)
+            return orders, trades, last.load_table("orders", Order)
 
-    orders, trades = asyncio.run(read())
+    orders, trades, held = asyncio.run(read())
+    if dropped := [key for key, order in orders.items() if order.state == "open" and key not in held]:
+        faults.append(f"{len(dropped)} open orders are in the journal but not in the core")
     if (verified := standby.command("verify")).returncode:
         faults.append(f"venue verify failed: {verified.stderr}")
     return faults + audit(trial.firms, trial.broker, orders, trades)
@@ -193,7 +213,8 @@ def try_out(folder, rounds, orders_a_second, say=print):
     """Returns the trial, whose `faults` are empty if all was well."""
     with ExitStack() as running:
         nats = running.enter_context(LocalNats(folder / "nats"))
-        changes = merged(FIRMS, {"cluster": {"retention_bytes": 2**30}})
+        shelving = {name: {"finished_orders_kept": 100} for name in ("alpha", "beta")}  # even in a short trial
+        changes = merged(FIRMS, {"firms": shelving, "cluster": {"retention_bytes": 2**30}})
         nodes = [running.enter_context(NodeProcess(folder / name, nats, "trial", changes)) for name in "ab"]
         nodes[0].init()
         trial = Trial(nats, [node.launch() for node in nodes], orders_a_second)

@@ -151,7 +151,7 @@ class Broker(Trader):
 
 
 def audit(firms, broker, orders, trades):
-    """Faults, from what the clients were told and the `orders` and `trades` tables of the last leader's record."""
+    """Faults, from what the clients were told and the `orders` and `trades` in the last leader's record."""
     faults = [f"{party.name} failed: {party.failure!r}" for party in (*firms, broker) if party.failure]
     for party in (*firms, broker):
         faults += _reused_numbers(party)
