@@ -12,6 +12,7 @@ import pytest
 
 from tests.crashes.launcher import Launcher
 from tests.crashes.trial import Trial
+from tests.support.records import run_sql
 from venue.record.entry import Entry
 from venue.record.log_file import PAGE_BYTES
 from venue.record.writer import Writer
@@ -133,10 +134,10 @@ def test_a_changed_byte_of_the_messages_that_report_a_fill_is_found_by_verify(tr
     trial.settle()
     trial.trade(messages=200)
     trial.finish()
-    with closing(sqlite3.connect(trial.data_dir / "journal.sqlite")) as journal, journal:
-        entries = [Entry(*row) for row in journal.execute("SELECT number, previous, hash, body FROM entries")]
-        entry = next(each for each in entries if any(b"\x0132=" in sent.data for sent in each.sent))
-        # The messages end the body, and may be compressed.
-        changed = entry.body[:-1] + bytes([entry.body[-1] ^ 1])
-        journal.execute("UPDATE entries SET body = ? WHERE number = ?", (changed, entry.number))
+    journal = trial.data_dir / "journal.sqlite"
+    entries = [Entry(*row) for row in run_sql(journal, "SELECT number, previous, hash, body FROM entries")]
+    entry = next(each for each in entries if any(b"\x0132=" in sent.data for sent in each.sent))
+    # The messages end the body, and may be compressed.
+    changed = entry.body[:-1] + bytes([entry.body[-1] ^ 1])
+    run_sql(journal, "UPDATE entries SET body = ? WHERE number = ?", changed, entry.number)
     assert trial.verify() == 1 and f"entry {entry.number} does not match its hash" in trial.log.read_text()
