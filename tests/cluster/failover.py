@@ -71,7 +71,7 @@ class Trial:
             self.gaps_s[harm.__name__].append(gap_s)
             moved = harm in (self.kill_server, self.lose_majority) and self._leader() is not leader
             self.unprovoked += moved
-            name, where = harm.__name__.replace("_", " "), " on the other node" * moved
+            name, where = harm.__name__.replace("_", " "), " on the other node" if moved else ""
             say(f"Round {number}: {name}, trading again{where} after {gap_s:.2f} s")
         self._until_whole()
         self._over.set()
@@ -176,14 +176,16 @@ class Trial:
             self._wait(party.synced.is_set)
 
 
-def _last_images(entries, table, row_type):
-    """Every row that the table ever had, as the core lets go of shelved orders and their trades."""
-    rows = {}
+def _orders_and_trades(entries):
+    """The last image of every one there has been, as the core lets go of shelved orders and their trades."""
+    orders, trades = {}, {}
     for entry in entries:
         changes = decode_tables(entry.changes_json)
-        for name in (LAST + table, table):
-            rows |= {key: row for key, row in changes.get(name, {}).items() if row != DROPPED}
-    return {key: msgspec.json.decode(row, type=row_type) for key, row in rows.items()}
+        for table, row_type, rows in (("orders", Order, orders), ("trades", Trade, trades)):
+            for key, row in (*changes.get(LAST + table, {}).items(), *changes.get(table, {}).items()):
+                if row != DROPPED:
+                    rows[key] = msgspec.json.decode(row, type=row_type)
+    return orders, trades
 
 
 def _check_records(trial):
@@ -197,8 +199,7 @@ def _check_records(trial):
         async with opened(leader.data_dir) as first, opened(standby.data_dir) as last:
             if last._journal.head_at(first.head.number) != first.head:
                 faults.append("the two nodes' records differ")
-            entries = list(last._journal.entries(origin(last._journal.kind), last.head.number))
-            orders, trades = _last_images(entries, "orders", Order), _last_images(entries, "trades", Trade)
+            orders, trades = _orders_and_trades(last._journal.entries(origin(last._journal.kind), last.head.number))
             return orders, trades, last.load_table("orders", Order)
 
     orders, trades, held = asyncio.run(read())
