@@ -104,9 +104,9 @@ def _bystanders(run, first):
     """The places of their steps: those that entered them, and those that named them afterwards."""
     auditor, world = first.runner.auditor, run.world
     variants = {0, *(action.variant for _, action in first.steps if hasattr(action, "variant"))}
-    limited = {n for v in variants for n, firm in world.variant(v)[0].firms.items() if _is_counted(firm, auditor)}
-    others = {*MEMBERS, *DESKS, *PARTNERS} - {*CLIENTS, *limited}
-    orders = [o for o in auditor.ledger.orders.values() if not (o.mattered or o.indication or o.firm.name in limited)]
+    counted = {n for v in variants for n, firm in world.variant(v)[0].firms.items() if _is_counted(firm, auditor)}
+    others = {*MEMBERS, *DESKS, *PARTNERS} - {*CLIENTS, *counted}
+    orders = [o for o in auditor.ledger.orders.values() if not (o.mattered or o.indication or o.firm.name in counted)]
     requests = [action for _, action in first.steps if type(action) in (NewOrder, CancelOrder, AmendOrder)]
     uses = Counter((request.session, request.client_id) for request in requests)
     reused = {order.id for key, order in auditor.ledger.by_client_id.items() if key[0] and uses[key] > 1}

@@ -48,7 +48,8 @@ class Names:
 
     def _name(self, new_id, *place):
         if new_id and new_id not in self.name_of:
-            place += (self._runner.steps,) * self._by_step
+            if self._by_step:
+                place += (self._runner.steps,)
             self._counts[place] += 1
             self.name_of[new_id] = name = (*place, self._counts[place])
             self.id_of[name] = new_id

@@ -4,9 +4,8 @@ import pytest
 
 from tests.support.core import at_us
 from tests.support.traders import INVITABLE, KEEPS, Floor
-from venue.core import commands
 from venue.core.block.trader_events import ForTrader, InvitationSent
-from venue.core.commands import CancelOrder, NewOrder
+from venue.core.commands import CancelOrder, NewOrder, SuspendFirm
 from venue.core.events import Created
 
 SENDER = {"elections": {"algo_invitations": True}, "sessions": {"DESKCO": KEEPS}}
@@ -83,10 +82,10 @@ def test_inv_10_goes_out_once_somebody_can_receive_it(floor):
 
 
 def test_inv_10_goes_out_as_soon_as_a_recipients_suspension_is_lifted(floor):
-    floor.do(commands.SuspendFirm("olga", "beta", True))
+    floor.do(SuspendFirm("olga", "beta", True))
     floor.buy("deskco", 100_000)
     assert floor.invited() == []
-    floor.do(commands.SuspendFirm("olga", "beta", False))
+    floor.do(SuspendFirm("olga", "beta", False))
     assert floor.invited() == ["beta"]
 
 
