@@ -168,10 +168,21 @@ def _firm_links(entry: FirmEntry, parts: Parts) -> Iterator[Fault]:
     codes = [code.upper() for code in parts.root.at("markets").entries]
     yield from _unknown(node.at("denied_markets"), "market", firm.denied_markets, codes)
     for name, session in firm.sessions.items():
-        if session.trader:
+        yield from _carried_firms(node.at("sessions", name, "on_behalf_of"), session.on_behalf_of, parts)
+        if session.trader and firm.role != "hub":
             yield from _unknown(
                 node.at("sessions", name, "trader"), f"user of {firm.name}", [session.trader], firm.users
             )
+
+
+def _carried_firms(node: Node, carried: dict[str, str], parts: Parts) -> Iterator[Fault]:
+    codes: dict[str, str] = {}
+    for code, name in carried.items():
+        yield from _unknown(node.at(code), "firm", [name], parts.firm_names)
+        if name in parts.firms and (role := parts.firms[name].firm.role) not in TRADING_ROLES:
+            yield node.at(code).fault(f"{name} is a {role}, which does not trade")
+        if codes.setdefault(name, code) != code:
+            yield node.at(code).fault(f"{name} is already carried as {codes[name]}")
 
 
 def _login_links(parts: Parts) -> Iterator[Fault]:
@@ -181,6 +192,9 @@ def _login_links(parts: Parts) -> Iterator[Fault]:
     for name, session in logins.sessions.items():
         if name == parts.root.at("comp_id").value:
             yield logins.session_nodes[name].fault("a session cannot have the venue's own `comp_id`")
+        if session.certificate and "client_ca" not in parts.root.at("fix", "tls").entries:
+            cause = "needs `fix.tls.client_ca`, the authority that vouches for clients' certificates"
+            yield logins.session_nodes[name].at("certificate").fault(cause)
         if tls := session.connect_tls:
             faults: list[Fault] = []
             check_certificates(logins.session_nodes[name].at("connect_tls"), tls.cert, tls.key, tls.ca, faults)

@@ -8,12 +8,13 @@ from typing import Any
 from msgspec import Struct, structs
 
 from venue.config.checks import Parts
-from venue.config.logins import PASSWORDS, dial_tls
+from venue.config.logins import PASSWORDS
 from venue.config.model import Cluster, Config
 from venue.config.reading import values
 from venue.config.reading.document import Node
 from venue.config.reading.schema import Fields, Keys, attempt, list_of, map_of, scalar
 from venue.config.servers import check_certificates
+from venue.config.sessions import dial_tls
 from venue.core.model.setup import Firm
 from venue.core.model.units import PERCENT, SECOND, format_decimal
 from venue.markets.faults import Fault, suggestion

@@ -6,19 +6,15 @@ from dataclasses import replace
 from typing import Any
 
 from venue.config import passwords
-from venue.config.model import ConditionalTags, DialTls, FixSession, Password, User
+from venue.config.model import FixSession, Password, User
 from venue.config.reading import values
 from venue.config.reading.document import Node
-from venue.config.reading.schema import Fields, Keys, Reader, Unusable, attempt, list_of, mapping, refuse, scalar
-from venue.config.reading.values import existing_file, one_of, truth, whole
+from venue.config.reading.schema import Keys, Reader, Unusable, attempt, list_of, mapping, scalar
+from venue.config.reading.values import one_of
+from venue.config.sessions import SETTINGS, build_session, misplaced_keys
 from venue.core.model.setup import Session
-from venue.core.model.terms import TRADING_ROLES, Role, StaffRole
+from venue.core.model.terms import Role, StaffRole
 from venue.markets.faults import Fault
-
-# User-defined tags that have another meaning here.
-_RESERVED_TAGS = range(20001, 20008)
-_DIALLED_KEYS = ("connect_tls", "heartbeat", "reconnect", "reset_on_logon")
-_FEED_KEYS = ("depth", "catch_up")
 
 
 def _from_environment(variable: str) -> Password:
@@ -30,57 +26,12 @@ def _from_environment(variable: str) -> Password:
         raise ValueError(f"cannot be used: {error}") from None
 
 
-def _version(text: str) -> str:
-    version = text.upper().removeprefix("FIX.")
-    if version not in ("4.2", "4.4"):
-        raise ValueError("is not supported: use 4.2 or 4.4")
-    return version
-
-
-def dial_tls(node: Node, faults: list[Fault]) -> DialTls | None:
-    if isinstance(node.value, str):
-        return DialTls() if truth(node, faults) else None
-    if ("cert" in node.entries) != ("key" in node.entries):
-        faults.append(node.fault("give both `cert` and `key`, or neither"))
-    tls: DialTls = Fields(DialTls, ca=existing_file, cert=existing_file, key=existing_file)(node, faults)
-    return tls
-
-
-def _conditional_tags(node: Node, faults: list[Fault]) -> ConditionalTags:
-    tag, word = whole(5000, 99999), values.label
-    fields = Fields(ConditionalTags, tag=tag, firm_up_id_tag=tag, conditional=word, request=word, firm_up=word)
-    tags: ConditionalTags = fields(node, faults)
-    if tags.tag == tags.firm_up_id_tag or tags.tag in _RESERVED_TAGS or tags.firm_up_id_tag in _RESERVED_TAGS:
-        raise refuse(node, faults, "the two tags must differ from each other and from 20001 to 20007")
-    if tags.conditional == tags.firm_up:
-        raise refuse(node, faults, "`conditional` and `firm_up` must differ")
-    return tags
-
-
 PASSWORDS: dict[str, Reader[Any]] = {
     "password": scalar(lambda text: Password(plain=passwords.usable(text)), secret=True),
     "password_hash": scalar(lambda text: Password(hashed=passwords.usable_hash(text)), secret=True),
     "password_env": scalar(_from_environment),
 }
-SESSION_KEYS = Keys(
-    {
-        "fix": scalar(_version),
-        **PASSWORDS,
-        "trader": values.name,
-        "drop_copy": truth,
-        "cancel_on_disconnect": truth,
-        "rate_limit": whole(1, 10**6),
-        "conditional_tags": _conditional_tags,
-        "connect": values.address(least_port=1),
-        "connect_tls": dial_tls,
-        "heartbeat": whole(1, 3600),
-        "reconnect": whole(1, 3600),
-        "reset_on_logon": truth,
-        "depth": one_of("top", "full"),
-        "catch_up": values.duration(),
-    },
-    required=["fix"],
-)
+SESSION_KEYS = Keys({**SETTINGS, **PASSWORDS}, required=["fix"])
 STAFF_KEYS = Keys({"role": one_of(StaffRole), "firms": list_of(values.name), **PASSWORDS}, required=["role"])
 
 
@@ -98,20 +49,9 @@ class Logins:
     def add_sessions(self, section: Node, firm: str, role: Role) -> dict[str, Session]:
         sessions = {}
         for name, node, stated in self._read(section, values.comp_id, SESSION_KEYS, self.session_nodes):
-            self._check_session(node, stated, role)
-            kept = ("trader", "drop_copy", "cancel_on_disconnect")
-            sessions[name] = Session(**{key: stated[key] for key in kept if key in stated})
-            same = ("drop_copy", "rate_limit", "connect", "connect_tls", "reset_on_logon", "conditional_tags", "depth")
-            self.sessions[name] = FixSession(
-                name=name,
-                firm=firm,
-                role=role,
-                version=stated.get("fix", "4.4"),
-                password=self._password(node, stated, needed="connect" not in node.entries),
-                **{key: stated[key] for key in same if key in stated},
-                **{f"{key}_s": stated[key] for key in ("heartbeat", "reconnect") if key in stated},
-                **{f"{key}_us": stated[key] for key in ("catch_up",) if key in stated},
-            )
+            self._faults.extend(misplaced_keys(node, stated, role))
+            password = self._password(node, stated, needed=node.entries.keys().isdisjoint(("connect", "certificate")))
+            sessions[name], self.sessions[name] = build_session(name, firm, role, stated, password)
         return sessions
 
     def add_users(self, section: Node, firm: str) -> tuple[str, ...]:
@@ -148,17 +88,3 @@ class Logins:
             cause = "a plain password is allowed only in a sandbox; use `password_hash` or `password_env`"
             self._faults.append(node.at("password").fault(cause))
         return stated.get(given[0]) if given else None
-
-    def _check_session(self, node: Node, stated: dict[str, Any], role: Role) -> None:
-        causes = {}
-        if "connect" not in node.entries:
-            causes = {key: "applies only to a session with `connect`" for key in _DIALLED_KEYS if key in stated}
-        elif role in TRADING_ROLES:
-            causes["connect"] = "the venue dials only brokers and feeds"
-        elif "password_hash" in stated:
-            causes["password_hash"] = "the venue must send a dialled session's password, so use `password_env`"
-        if stated.get("drop_copy") and role not in TRADING_ROLES:
-            causes["drop_copy"] = f"a {role} has no fills to copy"
-        if role != "feed":
-            causes |= {key: "applies only to a feed" for key in _FEED_KEYS if key in stated}
-        self._faults.extend(node.at(key).fault(cause) for key, cause in causes.items())

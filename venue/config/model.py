@@ -1,5 +1,6 @@
 """A configuration once it is loaded and checked. `venue.config.loader.load(path)` makes one."""
 
+from ipaddress import IPv4Network, IPv6Network
 from pathlib import Path
 from typing import Literal
 
@@ -8,6 +9,9 @@ from msgspec import Struct
 from venue.core.model.setup import Instrument, Setup
 from venue.core.model.terms import Role, StaffRole
 from venue.markets.calendars.almanac import Almanac
+
+Network = IPv4Network | IPv6Network
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
 class Address(Struct, frozen=True):
@@ -77,6 +81,23 @@ class FixSession(Struct, frozen=True, kw_only=True):
     conditional_tags: ConditionalTags = ConditionalTags()
     depth: Literal["top", "full"] | None = None  # of a feed; None is `top` until a snapshot shows otherwise
     catch_up_us: int = 1_000_000  # how long the venue may be behind a feed (MKT-15)
+    symbols_per_request: int | None = None  # of a feed's subscriptions
+    copies_orders: bool = False  # a drop copy of every report, and not only of fills
+    reports: Literal["plain", "full"] = "plain"
+    user_tags: bool = True
+    on_behalf_of: dict[str, str] = {}  # a hub's firms, by OnBehalfOfCompID(115)
+    allocations: bool = False  # a broker takes AllocationInstructions (ORD-9)
+    reset_at_s: int | None = None  # a time of day in `timezone`
+    reset_on: str = ""  # one of WEEKDAYS; by default every day
+    timezone: str = "UTC"
+    certificate: str = ""  # the subject that its client certificate must have
+    allow_from: tuple[Network, ...] = ()  # by default anywhere
+    # What a dialled session's vendor assigned.
+    username: str = ""
+    sender_comp_id: str = ""  # by default the venue's `comp_id`
+    sender_sub_id: str = ""
+    target_sub_id: str = ""
+    deliver_to: str = ""
 
 
 class User(Struct, frozen=True, kw_only=True):

@@ -17,7 +17,7 @@ from venue.markets.numerals import without_exponent
 
 DAY_S = 24 * 3600
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 def _scaled(text: str) -> int:
@@ -77,9 +77,9 @@ def one_of(*choices: Any) -> Reader[Any]:
 
 
 def _truth(text: str) -> bool:
-    if text.lower() not in _TRUTH:
+    if text.lower() not in TRUTH:
         raise ValueError("is not true or false")
-    return _TRUTH[text.lower()]
+    return TRUTH[text.lower()]
 
 
 def _time_of_day(text: str) -> int:

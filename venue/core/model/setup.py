@@ -228,6 +228,10 @@ class Session(Struct, frozen=True):
     trader: str = ""
     drop_copy: bool = False
     cancel_on_disconnect: bool = True
+    copies_orders: bool = False  # a drop copy of every report, and not only of fills
+    amend_to_filled: Literal["refuse", "end"] = "refuse"  # ORD-5
+    on_behalf_of: dict[str, str] = {}  # a hub's firms, by the name that its messages give each (WHO-7)
+    allocations: bool = False  # a broker that is told the accounts (ORD-9)
 
 
 class OrderInvitations(Struct, frozen=True):

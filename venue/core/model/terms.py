@@ -4,7 +4,7 @@ from typing import Final, Literal
 
 Side = Literal["buy", "sell"]
 Book = Literal["block", "limit", "close", "vwap"]
-Role = Literal["member", "desk", "partner", "broker", "feed"]
+Role = Literal["member", "desk", "partner", "broker", "feed", "hub"]
 StaffRole = Literal["operator", "desk", "coverage", "compliance", "settlement"]
 InstrumentType = Literal["equity", "etf", "reit", "preferred", "bond", "other"]
 TimeInForce = Literal["day", "good_till_cancel", "immediate_or_cancel", "fill_or_kill", "good_till_time"]
@@ -28,6 +28,7 @@ Doubt = Literal[
 
 OPPOSITE: Final[dict[Side, Side]] = {"buy": "sell", "sell": "buy"}
 TRADING_ROLES: Final = ("member", "desk", "partner")
+CLIENT_ROLES: Final = (*TRADING_ROLES, "hub")  # whose sessions send orders
 
 # WHO-5: each election's default, and the roles that may make it.
 ELECTIONS: Final[dict[str, tuple[bool, tuple[Role, ...]]]] = {

@@ -10,7 +10,7 @@ import structlog
 
 from venue.config.model import Config, FixSession
 from venue.core.model.commands import Command, Connect, Disconnect
-from venue.core.model.terms import TRADING_ROLES
+from venue.core.model.terms import CLIENT_ROLES
 from venue.fix.delivery.delivery import Delivery
 from venue.fix.door.connection import Connection
 from venue.fix.door.turns import LONG, Turn
@@ -37,7 +37,7 @@ class Link:
         self.heard_at = 0.0
         self._peer, self._outbox, self._post = peer, peer.outbox, post
         self._submit = post.sequencer.submit
-        self._trades = self._settings.role in TRADING_ROLES
+        self._trades = self._settings.role in CLIENT_ROLES
         self._parse = parse if self._trades else parse_leniently
         self._feeds = post.sequencer.feeds
         self._reading: Reading | None = None  # if it is a feed
