@@ -91,6 +91,8 @@
       <field name="ClOrdID" required="Y"/>
       <field name="ClientID" required="N"/>
       <field name="Account" required="N"/>
+      <field name="SettlmntTyp" required="N"/>
+      <field name="FutSettDate" required="N"/>
       <group name="NoAllocs" required="N">
         <field name="AllocAccount" required="N"/>
         <field name="AllocShares" required="N"/>
@@ -151,6 +153,8 @@
       <field name="ClOrdID" required="Y"/>
       <field name="ClientID" required="N"/>
       <field name="Account" required="N"/>
+      <field name="SettlmntTyp" required="N"/>
+      <field name="FutSettDate" required="N"/>
       <group name="NoAllocs" required="N">
         <field name="AllocAccount" required="N"/>
         <field name="AllocShares" required="N"/>
@@ -199,6 +203,7 @@
     </message>
     <message name="ExecutionReport" msgtype="8" msgcat="app">
       <field name="OrderID" required="Y"/>
+      <field name="SecondaryOrderID" required="N"/>
       <field name="ClOrdID" required="N"/>
       <field name="OrigClOrdID" required="N"/>
       <field name="ClientID" required="N"/>
@@ -215,11 +220,15 @@
       <field name="SecurityExchange" required="N"/>
       <field name="Side" required="N"/>
       <field name="OrderQty" required="N"/>
+      <field name="OrdType" required="N"/>
       <field name="Price" required="N"/>
       <field name="Currency" required="N"/>
+      <field name="TimeInForce" required="N"/>
+      <field name="HandlInst" required="N"/>
       <field name="LastShares" required="N"/>
       <field name="LastPx" required="N"/>
       <field name="LastMkt" required="N"/>
+      <field name="LastCapacity" required="N"/>
       <field name="LeavesQty" required="N"/>
       <field name="CumQty" required="Y"/>
       <field name="AvgPx" required="N"/>
@@ -259,6 +268,51 @@
       <field name="OrderQty" required="N"/>
       <field name="LastShares" required="N"/>
       <field name="LastPx" required="N"/>
+      <field name="Text" required="N"/>
+      <field name="EncodedTextLen" required="N"/>
+      <field name="EncodedText" required="N"/>
+    </message>
+    <message name="Allocation" msgtype="J" msgcat="app">
+      <field name="AllocID" required="Y"/>
+      <field name="AllocTransType" required="Y"/>
+      <field name="RefAllocID" required="N"/>
+      <group name="NoOrders" required="N">
+        <field name="ClOrdID" required="N"/>
+        <field name="OrderID" required="N"/>
+      </group>
+      <group name="NoExecs" required="N">
+        <field name="LastShares" required="N"/>
+        <field name="ExecID" required="N"/>
+        <field name="LastPx" required="N"/>
+      </group>
+      <field name="Side" required="N"/>
+      <field name="Symbol" required="N"/>
+      <field name="SecurityID" required="N"/>
+      <field name="IDSource" required="N"/>
+      <field name="SecurityExchange" required="N"/>
+      <field name="Shares" required="N"/>
+      <field name="AvgPx" required="N"/>
+      <field name="Currency" required="N"/>
+      <field name="AvgPrxPrecision" required="N"/>
+      <field name="TradeDate" required="N"/>
+      <field name="TransactTime" required="N"/>
+      <field name="SettlmntTyp" required="N"/>
+      <field name="FutSettDate" required="N"/>
+      <field name="Text" required="N"/>
+      <field name="EncodedTextLen" required="N"/>
+      <field name="EncodedText" required="N"/>
+      <group name="NoAllocs" required="N">
+        <field name="AllocAccount" required="N"/>
+        <field name="AllocShares" required="N"/>
+        <field name="ClientID" required="N"/>
+      </group>
+    </message>
+    <message name="AllocationInstructionAck" msgtype="P" msgcat="app">
+      <field name="AllocID" required="Y"/>
+      <field name="TradeDate" required="N"/>
+      <field name="TransactTime" required="N"/>
+      <field name="AllocStatus" required="Y"/>
+      <field name="AllocRejCode" required="N"/>
       <field name="Text" required="N"/>
       <field name="EncodedTextLen" required="N"/>
       <field name="EncodedText" required="N"/>
@@ -392,11 +446,37 @@
     <field number="26" name="IOIRefID" type="STRING"/>
     <field number="27" name="IOIShares" type="STRING"/>
     <field number="28" name="IOITransType" type="CHAR"/>
+    <field number="29" name="LastCapacity" type="CHAR"/>
     <field number="30" name="LastMkt" type="EXCHANGE"/>
     <field number="31" name="LastPx" type="PRICE"/>
     <field number="32" name="LastShares" type="QTY"/>
     <field number="34" name="MsgSeqNum" type="INT"/>
-    <field number="35" name="MsgType" type="STRING"/>
+    <field number="35" name="MsgType" type="STRING">
+      <value enum="0" description="HEARTBEAT"/>
+      <value enum="1" description="TEST_REQUEST"/>
+      <value enum="2" description="RESEND_REQUEST"/>
+      <value enum="3" description="REJECT"/>
+      <value enum="4" description="SEQUENCE_RESET"/>
+      <value enum="5" description="LOGOUT"/>
+      <value enum="6" description="IOI"/>
+      <value enum="8" description="EXECUTION_REPORT"/>
+      <value enum="9" description="ORDER_CANCEL_REJECT"/>
+      <value enum="A" description="LOGON"/>
+      <value enum="D" description="NEW_ORDER_SINGLE"/>
+      <value enum="F" description="ORDER_CANCEL_REQUEST"/>
+      <value enum="G" description="ORDER_CANCEL_REPLACE_REQUEST"/>
+      <value enum="H" description="ORDER_STATUS_REQUEST"/>
+      <value enum="J" description="ALLOCATION"/>
+      <value enum="P" description="ALLOCATION_INSTRUCTION_ACK"/>
+      <value enum="Q" description="DONT_KNOW_TRADE"/>
+      <value enum="V" description="MARKET_DATA_REQUEST"/>
+      <value enum="W" description="MARKET_DATA_SNAPSHOT_FULL_REFRESH"/>
+      <value enum="X" description="MARKET_DATA_INCREMENTAL_REFRESH"/>
+      <value enum="Y" description="MARKET_DATA_REQUEST_REJECT"/>
+      <value enum="f" description="SECURITY_STATUS"/>
+      <value enum="h" description="TRADING_SESSION_STATUS"/>
+      <value enum="j" description="BUSINESS_MESSAGE_REJECT"/>
+    </field>
     <field number="36" name="NewSeqNo" type="INT"/>
     <field number="37" name="OrderID" type="STRING"/>
     <field number="38" name="OrderQty" type="QTY"/>
@@ -410,6 +490,7 @@
     <field number="49" name="SenderCompID" type="STRING"/>
     <field number="50" name="SenderSubID" type="STRING"/>
     <field number="52" name="SendingTime" type="UTCTIMESTAMP"/>
+    <field number="53" name="Shares" type="QTY"/>
     <field number="54" name="Side" type="CHAR">
       <value enum="1" description="BUY"/>
       <value enum="2" description="SELL"/>
@@ -427,11 +508,19 @@
     <field number="58" name="Text" type="STRING"/>
     <field number="59" name="TimeInForce" type="CHAR"/>
     <field number="60" name="TransactTime" type="UTCTIMESTAMP"/>
+    <field number="63" name="SettlmntTyp" type="STRING"/>
     <field number="64" name="FutSettDate" type="LOCALMKTDATE"/>
+    <field number="70" name="AllocID" type="STRING"/>
+    <field number="71" name="AllocTransType" type="CHAR"/>
+    <field number="72" name="RefAllocID" type="STRING"/>
+    <field number="73" name="NoOrders" type="INT"/>
+    <field number="74" name="AvgPrxPrecision" type="INT"/>
     <field number="75" name="TradeDate" type="LOCALMKTDATE"/>
     <field number="78" name="NoAllocs" type="INT"/>
     <field number="79" name="AllocAccount" type="STRING"/>
     <field number="80" name="AllocShares" type="QTY"/>
+    <field number="87" name="AllocStatus" type="INT"/>
+    <field number="88" name="AllocRejCode" type="INT"/>
     <field number="89" name="Signature" type="DATA"/>
     <field number="90" name="SecureDataLen" type="LENGTH"/>
     <field number="91" name="SecureData" type="DATA"/>
@@ -455,6 +544,7 @@
     <field number="116" name="OnBehalfOfSubID" type="STRING"/>
     <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP"/>
     <field number="123" name="GapFillFlag" type="BOOLEAN"/>
+    <field number="124" name="NoExecs" type="INT"/>
     <field number="126" name="ExpireTime" type="UTCTIMESTAMP"/>
     <field number="127" name="DKReason" type="CHAR"/>
     <field number="128" name="DeliverToCompID" type="STRING"/>
@@ -467,6 +557,7 @@
     <field number="146" name="NoRelatedSym" type="INT"/>
     <field number="150" name="ExecType" type="CHAR"/>
     <field number="151" name="LeavesQty" type="QTY"/>
+    <field number="198" name="SecondaryOrderID" type="STRING"/>
     <field number="199" name="NoIOIQualifiers" type="INT"/>
     <field number="207" name="SecurityExchange" type="EXCHANGE"/>
     <field number="211" name="PegDifference" type="PRICEOFFSET"/>

@@ -104,6 +104,9 @@
         </group>
       </group>
       <field name="Account" required="N"/>
+      <field name="SettlType" required="N"/>
+      <field name="SettlDate" required="N"/>
+      <field name="AllocID" required="N"/>
       <group name="NoAllocs" required="N">
         <field name="AllocAccount" required="N"/>
         <field name="AllocQty" required="N"/>
@@ -189,6 +192,9 @@
         </group>
       </group>
       <field name="Account" required="N"/>
+      <field name="SettlType" required="N"/>
+      <field name="SettlDate" required="N"/>
+      <field name="AllocID" required="N"/>
       <group name="NoAllocs" required="N">
         <field name="AllocAccount" required="N"/>
         <field name="AllocQty" required="N"/>
@@ -278,6 +284,10 @@
       <field name="MassCancelRejectReason" required="N"/>
       <field name="TotalAffectedOrders" required="N"/>
       <field name="Symbol" required="N"/>
+      <field name="SecurityID" required="N"/>
+      <field name="SecurityIDSource" required="N"/>
+      <field name="SecurityExchange" required="N"/>
+      <field name="Side" required="N"/>
       <field name="Text" required="N"/>
     </message>
     <message name="OrderMassStatusRequest" msgtype="AF" msgcat="app">
@@ -320,6 +330,7 @@
       <field name="TotNumReports" required="N"/>
       <field name="LastRptRequested" required="N"/>
       <field name="ExecID" required="Y"/>
+      <field name="SecondaryExecID" required="N"/>
       <field name="ExecRefID" required="N"/>
       <field name="ExecType" required="Y"/>
       <field name="OrdStatus" required="Y"/>
@@ -335,11 +346,16 @@
       <field name="SecurityExchange" required="N"/>
       <field name="Side" required="N"/>
       <field name="OrderQty" required="N"/>
+      <field name="OrdType" required="N"/>
       <field name="Price" required="N"/>
       <field name="Currency" required="N"/>
+      <field name="TimeInForce" required="N"/>
+      <field name="HandlInst" required="N"/>
       <field name="LastQty" required="N"/>
       <field name="LastPx" required="N"/>
       <field name="LastMkt" required="N"/>
+      <field name="LastCapacity" required="N"/>
+      <field name="LastLiquidityInd" required="N"/>
       <field name="LeavesQty" required="N"/>
       <field name="CumQty" required="Y"/>
       <field name="AvgPx" required="N"/>
@@ -365,6 +381,66 @@
       <field name="TransactTime" required="N"/>
       <field name="CxlRejResponseTo" required="N"/>
       <field name="CxlRejReason" required="N"/>
+      <field name="Text" required="N"/>
+      <field name="EncodedTextLen" required="N"/>
+      <field name="EncodedText" required="N"/>
+    </message>
+    <message name="AllocationInstruction" msgtype="J" msgcat="app">
+      <field name="AllocID" required="Y"/>
+      <field name="AllocTransType" required="Y"/>
+      <field name="AllocType" required="N"/>
+      <field name="RefAllocID" required="N"/>
+      <field name="AllocCancReplaceReason" required="N"/>
+      <field name="AllocNoOrdersType" required="N"/>
+      <group name="NoOrders" required="N">
+        <field name="ClOrdID" required="N"/>
+        <field name="OrderID" required="N"/>
+      </group>
+      <group name="NoExecs" required="N">
+        <field name="LastQty" required="N"/>
+        <field name="ExecID" required="N"/>
+        <field name="LastPx" required="N"/>
+      </group>
+      <field name="Side" required="N"/>
+      <field name="Symbol" required="N"/>
+      <field name="SecurityID" required="N"/>
+      <field name="SecurityIDSource" required="N"/>
+      <group name="NoSecurityAltID" required="N">
+        <field name="SecurityAltID" required="N"/>
+        <field name="SecurityAltIDSource" required="N"/>
+      </group>
+      <field name="SecurityExchange" required="N"/>
+      <field name="Quantity" required="N"/>
+      <field name="AvgPx" required="N"/>
+      <field name="Currency" required="N"/>
+      <field name="AvgPxPrecision" required="N"/>
+      <group name="NoPartyIDs" required="N">
+        <field name="PartyID" required="N"/>
+        <field name="PartyIDSource" required="N"/>
+        <field name="PartyRole" required="N"/>
+        <group name="NoPartySubIDs" required="N">
+          <field name="PartySubID" required="N"/>
+          <field name="PartySubIDType" required="N"/>
+        </group>
+      </group>
+      <field name="TradeDate" required="N"/>
+      <field name="TransactTime" required="N"/>
+      <field name="SettlType" required="N"/>
+      <field name="SettlDate" required="N"/>
+      <field name="Text" required="N"/>
+      <field name="EncodedTextLen" required="N"/>
+      <field name="EncodedText" required="N"/>
+      <group name="NoAllocs" required="N">
+        <field name="AllocAccount" required="N"/>
+        <field name="AllocQty" required="N"/>
+      </group>
+    </message>
+    <message name="AllocationInstructionAck" msgtype="P" msgcat="app">
+      <field name="AllocID" required="Y"/>
+      <field name="TradeDate" required="N"/>
+      <field name="TransactTime" required="N"/>
+      <field name="AllocStatus" required="Y"/>
+      <field name="AllocRejCode" required="N"/>
       <field name="Text" required="N"/>
       <field name="EncodedTextLen" required="N"/>
       <field name="EncodedText" required="N"/>
@@ -478,6 +554,7 @@
       <field name="TradeReportID" required="Y"/>
       <field name="TradeReportTransType" required="N"/>
       <field name="TradeReportRefID" required="N"/>
+      <field name="SecondaryExecID" required="N"/>
       <field name="PreviouslyReported" required="Y"/>
       <field name="Symbol" required="N"/>
       <field name="SecurityID" required="N"/>
@@ -554,11 +631,41 @@
     <field number="26" name="IOIRefID" type="STRING"/>
     <field number="27" name="IOIQty" type="STRING"/>
     <field number="28" name="IOITransType" type="CHAR"/>
+    <field number="29" name="LastCapacity" type="CHAR"/>
     <field number="30" name="LastMkt" type="EXCHANGE"/>
     <field number="31" name="LastPx" type="PRICE"/>
     <field number="32" name="LastQty" type="QTY"/>
     <field number="34" name="MsgSeqNum" type="SEQNUM"/>
-    <field number="35" name="MsgType" type="STRING"/>
+    <field number="35" name="MsgType" type="STRING">
+      <value enum="0" description="HEARTBEAT"/>
+      <value enum="1" description="TEST_REQUEST"/>
+      <value enum="2" description="RESEND_REQUEST"/>
+      <value enum="3" description="REJECT"/>
+      <value enum="4" description="SEQUENCE_RESET"/>
+      <value enum="5" description="LOGOUT"/>
+      <value enum="6" description="IOI"/>
+      <value enum="8" description="EXECUTION_REPORT"/>
+      <value enum="9" description="ORDER_CANCEL_REJECT"/>
+      <value enum="A" description="LOGON"/>
+      <value enum="D" description="NEW_ORDER_SINGLE"/>
+      <value enum="F" description="ORDER_CANCEL_REQUEST"/>
+      <value enum="G" description="ORDER_CANCEL_REPLACE_REQUEST"/>
+      <value enum="H" description="ORDER_STATUS_REQUEST"/>
+      <value enum="J" description="ALLOCATION_INSTRUCTION"/>
+      <value enum="P" description="ALLOCATION_INSTRUCTION_ACK"/>
+      <value enum="V" description="MARKET_DATA_REQUEST"/>
+      <value enum="W" description="MARKET_DATA_SNAPSHOT_FULL_REFRESH"/>
+      <value enum="X" description="MARKET_DATA_INCREMENTAL_REFRESH"/>
+      <value enum="Y" description="MARKET_DATA_REQUEST_REJECT"/>
+      <value enum="f" description="SECURITY_STATUS"/>
+      <value enum="h" description="TRADING_SESSION_STATUS"/>
+      <value enum="j" description="BUSINESS_MESSAGE_REJECT"/>
+      <value enum="q" description="ORDER_MASS_CANCEL_REQUEST"/>
+      <value enum="r" description="ORDER_MASS_CANCEL_REPORT"/>
+      <value enum="AE" description="TRADE_CAPTURE_REPORT"/>
+      <value enum="AF" description="ORDER_MASS_STATUS_REQUEST"/>
+      <value enum="AR" description="TRADE_CAPTURE_REPORT_ACK"/>
+    </field>
     <field number="36" name="NewSeqNo" type="SEQNUM"/>
     <field number="37" name="OrderID" type="STRING"/>
     <field number="38" name="OrderQty" type="QTY"/>
@@ -572,6 +679,7 @@
     <field number="49" name="SenderCompID" type="STRING"/>
     <field number="50" name="SenderSubID" type="STRING"/>
     <field number="52" name="SendingTime" type="UTCTIMESTAMP"/>
+    <field number="53" name="Quantity" type="QTY"/>
     <field number="54" name="Side" type="CHAR">
       <value enum="1" description="BUY"/>
       <value enum="2" description="SELL"/>
@@ -596,11 +704,19 @@
     <field number="58" name="Text" type="STRING"/>
     <field number="59" name="TimeInForce" type="CHAR"/>
     <field number="60" name="TransactTime" type="UTCTIMESTAMP"/>
+    <field number="63" name="SettlType" type="STRING"/>
     <field number="64" name="SettlDate" type="LOCALMKTDATE"/>
+    <field number="70" name="AllocID" type="STRING"/>
+    <field number="71" name="AllocTransType" type="CHAR"/>
+    <field number="72" name="RefAllocID" type="STRING"/>
+    <field number="73" name="NoOrders" type="NUMINGROUP"/>
+    <field number="74" name="AvgPxPrecision" type="INT"/>
     <field number="75" name="TradeDate" type="LOCALMKTDATE"/>
     <field number="78" name="NoAllocs" type="NUMINGROUP"/>
     <field number="79" name="AllocAccount" type="STRING"/>
     <field number="80" name="AllocQty" type="QTY"/>
+    <field number="87" name="AllocStatus" type="INT"/>
+    <field number="88" name="AllocRejCode" type="INT"/>
     <field number="89" name="Signature" type="DATA"/>
     <field number="90" name="SecureDataLen" type="LENGTH"/>
     <field number="91" name="SecureData" type="DATA"/>
@@ -623,6 +739,7 @@
     <field number="116" name="OnBehalfOfSubID" type="STRING"/>
     <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP"/>
     <field number="123" name="GapFillFlag" type="BOOLEAN"/>
+    <field number="124" name="NoExecs" type="NUMINGROUP"/>
     <field number="126" name="ExpireTime" type="UTCTIMESTAMP"/>
     <field number="128" name="DeliverToCompID" type="STRING"/>
     <field number="129" name="DeliverToSubID" type="STRING"/>
@@ -692,6 +809,7 @@
       <value enum="2" description="REPLACE"/>
     </field>
     <field number="523" name="PartySubID" type="STRING"/>
+    <field number="527" name="SecondaryExecID" type="STRING"/>
     <field number="530" name="MassCancelRequestType" type="CHAR">
       <value enum="1" description="SECURITY"/>
       <value enum="2" description="UNDERLYING"/>
@@ -712,16 +830,20 @@
     <field number="572" name="TradeReportRefID" type="STRING"/>
     <field number="584" name="MassStatusReqID" type="STRING"/>
     <field number="585" name="MassStatusReqType" type="INT"/>
+    <field number="626" name="AllocType" type="INT"/>
     <field number="627" name="NoHops" type="NUMINGROUP"/>
     <field number="628" name="HopCompID" type="STRING"/>
     <field number="629" name="HopSendingTime" type="UTCTIMESTAMP"/>
     <field number="630" name="HopRefID" type="SEQNUM"/>
     <field number="789" name="NextExpectedMsgSeqNum" type="SEQNUM"/>
     <field number="790" name="OrdStatusReqID" type="STRING"/>
+    <field number="796" name="AllocCancReplaceReason" type="INT"/>
     <field number="802" name="NoPartySubIDs" type="NUMINGROUP"/>
     <field number="803" name="PartySubIDType" type="INT"/>
     <field number="847" name="TargetStrategy" type="INT"/>
     <field number="849" name="ParticipationRate" type="PERCENTAGE"/>
+    <field number="851" name="LastLiquidityInd" type="INT"/>
+    <field number="857" name="AllocNoOrdersType" type="INT"/>
     <field number="911" name="TotNumReports" type="INT"/>
     <field number="912" name="LastRptRequested" type="BOOLEAN"/>
     <field number="939" name="TrdRptStatus" type="INT">

@@ -186,8 +186,8 @@ def test_hkex_with_or_without_its_currency_column(read, width):
 def test_nse(read):
     listing = read("SYMBOL,NAME OF COMPANY, SERIES, MARKET LOT, ISIN NUMBER\nA&B,x,EQ,1,INE000A01010\nC,y,BZ,1,\n")
     assert list(listing.instruments.values()) == [
-        Instrument("A&B.NS", "IN", 1, isin="INE000A01010", exchange="XNSE"),
-        Instrument("C.NS", "IN", 1, flags=("trade_for_trade",), exchange="XNSE"),
+        Instrument("A&B.NS", "IN", 1, isin="INE000A01010", exchange="XNSE", name="x"),
+        Instrument("C.NS", "IN", 1, flags=("trade_for_trade",), exchange="XNSE", name="y"),
     ]
 
 

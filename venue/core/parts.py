@@ -81,7 +81,7 @@ class Parts:
 
     def _make_orders_and_trades(self) -> None:
         store, context, participants, listing = self.store, self.context, self.participants, self.listing
-        self.orders = orders = Orders(store, context, listing, self.risk)
+        self.orders = orders = Orders(store, context, listing, self.risk, participants.detailed)
         self.operations = Operations(store, context, participants, self.markets, listing, orders)
         self.trades = trades = Trades(store, context, participants, orders, self.volumes)
         self.reporting = Reporting(store, context, participants, listing, trades)

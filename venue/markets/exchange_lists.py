@@ -12,10 +12,10 @@ Dialect = Callable[[Row, dict[str, Any]], None]
 COLUMNS = (
     Column("category"),
     Column("sub_category"),
-    Column("name_of_securities", ("name of security",)),
     Column("series"),
 )
 _HKEX_CODE_HEADER = "stockcode"
+_HKEX_NAME_HEADERS = ("nameofsecurities", "nameofsecurity")
 _HKEX_RMB_CODES = range(80000, 90000)
 _HKEX_TYPES = (
     ("warrant", "other"),
@@ -34,7 +34,7 @@ def dialect_of(table: Table, market: str) -> tuple[Dialect, str] | None:
     headers = table.headers
     if "market" in headers:
         return None
-    if headers["symbol"] == _HKEX_CODE_HEADER and (market == "HK" or "name_of_securities" in headers):
+    if headers["symbol"] == _HKEX_CODE_HEADER and (market == "HK" or headers.get("name") in _HKEX_NAME_HEADERS):
         return _hkex, "HK"
     if "series" in headers and (market == "IN" or headers.get("lot") == "marketlot"):
         return _nse, "IN"
@@ -54,7 +54,7 @@ def _hkex(row: Row, stated: dict[str, Any]) -> None:
     if "currency" not in row.table.headers:  # older lists show it only in the code or the name
         if code in _HKEX_RMB_CODES:
             stated["currency"] = "CNY"
-        elif stated.get("type") == "etf" and row.cells.get("name_of_securities", "").endswith("-U"):
+        elif stated.get("type") == "etf" and row.cells.get("name", "").endswith("-U"):
             stated["currency"] = "USD"
 
 

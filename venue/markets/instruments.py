@@ -30,7 +30,14 @@ COLUMNS = (
     Column("isin", ("isin number", "isin code")),
     Column("currency", ("trading currency", "ccy")),
     Column("exchange", ("mic",)),
+    Column("name", ("name of securities", "name of security", "name of company", "security name"), spare=True),
+    Column("ric", ("reuters code",), spare=True),
+    Column("sedol", ("sedol code",), spare=True),
+    Column("bloomberg", ("bloomberg ticker", "bbg ticker", "bbg"), spare=True),
 )
+MOST_NAME_LENGTH = 120
+# A stock trades without these, so a cell that cannot be read is left out with a warning.
+_SPARE = frozenset(column.name for column in COLUMNS if column.spare)
 _NO_DATA = ("-", "–", "—", "n/a", "na", "null")
 _TYPES = get_args(InstrumentType)
 
@@ -98,37 +105,48 @@ def _parse(name: str, data: bytes, market: str) -> _Parsed:
     table = read_table(data, COLUMNS + exchange_lists.COLUMNS, name)
     parsed = _Parsed(faults=[(fault.line, fault.cause) for fault in table.faults])
     dialect, home = exchange_lists.dialect_of(table, market) or (None, "")
+    if table.headers.get("ric") == table.headers["symbol"]:  # with no other, that column is the symbol
+        del table.headers["ric"]
     if dialect is None:
         for header in table.ignored + [c.name for c in exchange_lists.COLUMNS if c.name in table.headers]:
             hint = suggestion(header, [column.name for column in COLUMNS])
             parsed.warnings.append((table.header_line, f"the column {quoted(header)} is not read{hint}"))
     seen: dict[str, tuple[int, dict[str, Any]]] = {}
+    left_out: dict[str, list[tuple[int, str]]] = {}  # by column
     for row in table.rows:
         try:
-            stated = _read_row(row, dialect, market or home)
+            stated = _read_row(row, dialect, market or home, left_out)
         except ValueError as error:
             parsed.faults.append((row.line, str(error)))
             continue
         line, first = seen.setdefault(stated["symbol"], (row.line, stated))
         if first is not stated:
-            notes, how = (parsed.warnings, "the same") if first == stated else (parsed.faults, "other")
+            is_same = first | {"name": ""} == stated | {"name": ""}
+            notes, how = (parsed.warnings, "the same") if is_same else (parsed.faults, "other")
             notes.append((row.line, f"{stated['symbol']} is also on line {line}, with {how} values"))
     parsed.rows = list(seen.values())
+    for (line, cause), *more in left_out.values():
+        parsed.warnings.append((line, f"{cause}; it is left out{f', as are {len(more):,} more' if more else ''}"))
     if not table.rows and not table.faults:
         parsed.warnings.append((0, "lists no instruments"))
     return parsed
 
 
-def _read_row(row: Row, dialect: exchange_lists.Dialect | None, market: str) -> dict[str, Any]:
+def _read_row(
+    row: Row, dialect: exchange_lists.Dialect | None, market: str, left_out: dict[str, list[tuple[int, str]]]
+) -> dict[str, Any]:
     stated: dict[str, Any] = {"market": market} if market else {}
     causes = [] if row.cells.get("symbol") else ["has no symbol"]
     for column, text in row.cells.items():
         is_blank = not text or (column not in ("symbol", "market") and text.lower() in _NO_DATA)
-        if column in _READERS and not is_blank:
+        if column in _READERS and column in row.table.headers and not is_blank:
             try:
                 stated[column] = _READERS[column](row, column)
             except ValueError as error:
-                causes.append(str(error))
+                if column in _SPARE:
+                    left_out.setdefault(column, []).append((row.line, str(error)))
+                else:
+                    causes.append(str(error))
     if causes:
         raise ValueError("; ".join(causes))
     if dialect:
@@ -158,10 +176,19 @@ def _number(read: Callable[[Row, str], int | None], least: int, most: int) -> Ca
     return checked
 
 
-def _symbol(text: str) -> str:
-    if text.startswith("#"):
-        raise ValueError("is a spreadsheet's error, not a symbol")
-    return names.symbol(text)
+def _no_error(check: Callable[[str], str], what: str) -> Callable[[Row, str], Any]:
+    def checked(text: str) -> str:
+        if text.startswith("#"):
+            raise ValueError(f"is a spreadsheet's error, not {what}")
+        return check(text)
+
+    return _named(checked)
+
+
+def _name(text: str) -> str:
+    if not (name := " ".join(text.split())[:MOST_NAME_LENGTH]).isprintable():
+        raise ValueError("has characters that cannot be shown")
+    return name
 
 
 def _type(text: str) -> str:
@@ -176,7 +203,7 @@ def _flags(text: str) -> tuple[str, ...]:
 
 
 _READERS: dict[str, Callable[[Row, str], Any]] = {
-    "symbol": _named(_symbol),
+    "symbol": _no_error(names.symbol, "a symbol"),
     "market": _named(names.market_code),
     "lot": _number(Row.whole, 1, MOST_QUANTITY),
     "adv": _number(Row.whole, 0, MOST_QUANTITY),
@@ -187,4 +214,8 @@ _READERS: dict[str, Callable[[Row, str], Any]] = {
     "isin": _named(names.isin),
     "currency": _named(names.currency),
     "exchange": _named(names.mic),
+    "name": _no_error(_name, "a name"),
+    "ric": _no_error(names.symbol, "a RIC"),
+    "sedol": _named(names.sedol),
+    "bloomberg": _no_error(names.ticker, "a ticker"),
 }

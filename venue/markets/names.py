@@ -5,6 +5,7 @@ Each function returns the name as the venue holds it, or raises ValueError with 
 
 import re
 from collections.abc import Callable
+from operator import mul
 
 
 def _matching(pattern: str, cause: str, tidy: Callable[[str], str] = str) -> Callable[[str], str]:
@@ -30,6 +31,18 @@ def _currency_code(text: str) -> str:
     return "CNY" if text.upper() == "RMB" else text.upper()
 
 
+def _sedol_digits(text: str) -> str:
+    """A spreadsheet drops leading zeros. They count for nothing in the check digit, which shows that it is a SEDOL."""
+    padded = text.zfill(7)
+    if text.isdigit() and len(padded) == 7 and sum(map(mul, map(int, padded), (1, 3, 1, 7, 3, 9, 1))) % 10 == 0:
+        return padded
+    return text.upper()
+
+
+def _ticker_words(text: str) -> str:
+    return " ".join(text.upper().split()).removesuffix(" EQUITY")
+
+
 name = _matching(
     r"[A-Za-z0-9][A-Za-z0-9._@+&' -]{0,63}(?<! )",
     "is not a name: use up to 64 ASCII letters, digits, spaces and . _ - @ + & ', starting with a letter or digit",
@@ -49,3 +62,5 @@ flag = _matching(
 currency = _matching(r"[A-Z]{3}", "is not a currency code, such as HKD", _currency_code)
 mic = _matching(r"[A-Z0-9]{4}", "is not a MIC of four characters, such as XHKG", str.upper)
 isin = _matching(r"[A-Z]{2}[A-Z0-9]{9}[0-9]", "is not an ISIN of 12 characters, such as KYG875721634", str.upper)
+sedol = _matching(r"[0-9BCDFGHJ-NP-TV-Z]{6}[0-9]", "is not a SEDOL of 7 characters, such as BMMV2K8", _sedol_digits)
+ticker = _matching(r"[!-~][ -~]{0,47}", "is not a Bloomberg ticker, such as 700 HK", _ticker_words)

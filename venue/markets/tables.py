@@ -27,6 +27,7 @@ class Column:
     aliases: tuple[str, ...] = ()
     kind: Literal["text", "whole", "decimal"] = "text"
     required: bool = False  # in the header; a row may still leave it blank
+    spare: bool = False  # the file is read without it if the header has it twice
 
 
 @dataclass
@@ -177,6 +178,9 @@ def _choose_header(name: str, grids: list[Grid], columns: Sequence[Column]) -> _
     if len(sheets) > 1:
         raise InputError([Fault(name, 0, f"has a table on each of the sheets {', '.join(sheets)}; keep one a file")])
     header = max(complete or found, key=lambda header: len(header.places))
+    for column in columns:
+        if column.spare and len(header.places.get(column.name, ())) > 1:
+            del header.places[column.name]
     causes = [f"the header has no column `{column}`" for column in required if column not in header.places]
     causes += [f"the header has `{column}` twice" for column, places in header.places.items() if len(places) > 1]
     if causes:

@@ -25,8 +25,10 @@ def run(arguments: argparse.Namespace) -> int:
     if listing.faults:
         raise InputError(listing.faults)
     writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(column.name for column in COLUMNS)
-    writer.writerows([_cell(listed, column.name) for column in COLUMNS] for listed in listing.instruments.values())
+    instruments = listing.instruments.values()
+    shown = [each.name for each in COLUMNS if not each.spare or any(getattr(row, each.name) for row in instruments)]
+    writer.writerow(shown)
+    writer.writerows([_cell(listed, column) for column in shown] for listed in instruments)
     return 0
 
 

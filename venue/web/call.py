@@ -104,6 +104,10 @@ class Call:
     def viewer(self) -> Viewer:
         return self.login.viewer
 
+    def symbol(self, name: str) -> str:
+        """The listed symbol for any name of a stock. Other text is left as it is, to be refused or to match nothing."""
+        return self.venue.views.symbol(name) or name
+
     def part(self, kind: type[PartT]) -> PartT:
         return cast(PartT, self.venue.parts[kind])
 

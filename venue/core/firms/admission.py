@@ -14,9 +14,20 @@ def named_client(participants: Participants, owner: Participant, client: str) ->
     return participants.firms[client]
 
 
+def not_carried() -> Refusal:
+    return Refusal("not_permitted", "a hub's message must name one of the firms listed for it", "WHO-7")
+
+
+def check_carried(sender: Participant) -> None:
+    """Only what names none of its firms comes as a hub's own."""
+    if sender.setup.role == "hub":
+        raise not_carried()
+
+
 def check_standing(firm: Participant) -> None:
     if firm.may_trade:
         return
+    check_carried(firm)
     if firm.setup.role not in TRADING_ROLES:
         raise Refusal("not_permitted", f"a {firm.setup.role} cannot trade", "WHO-1")
     if not firm.setup.qualified:

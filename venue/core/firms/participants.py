@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from venue.core.firms.hubs import all_sessions, carried_session
 from venue.core.kernel.signal import Signal
 from venue.core.kernel.store import Store
 from venue.core.model.commands import BarConditionals, Connect, Disconnect, Elect
@@ -13,7 +14,7 @@ _NO_SESSION = Session()
 
 
 class Participant:
-    __slots__ = ("drop_copies", "elections", "group", "may_trade", "name", "setup", "standing")
+    __slots__ = ("drop_copies", "elections", "group", "may_trade", "name", "sessions", "setup", "standing")
 
     def __init__(self, setup: Firm, standing: Standing) -> None:
         self.name, self.setup, self.standing = setup.name, setup, standing
@@ -24,7 +25,8 @@ class Participant:
             name: stated.get(name, default) if setup.role in roles else default
             for name, (default, roles) in ELECTIONS.items()
         }
-        self.drop_copies = [name for name, s in setup.sessions.items() if s.drop_copy and not standing.removed]
+        self.sessions: dict[str, Session] = {}  # its own, and those that hubs carry for it (WHO-7)
+        self.drop_copies: list[str] = []
         self.may_trade = (
             setup.role in TRADING_ROLES and setup.qualified and not (standing.suspended or standing.removed)
         )
@@ -44,6 +46,8 @@ class Participants:
         self.firms: dict[str, Participant] = {}
         self.sessions: dict[str, tuple[Participant, Session]] = {}
         self.feeds: set[str] = set()  # sessions
+        self.detailed: set[str] = set()  # firms that have a session with full reports
+        self.order_copies: dict[str, list[str]] = {}  # by firm, the drop copies that get more than fills
         self.connected: set[str] = set()
         self.on_connect: Signal[str] = Signal()
         self.on_disconnect: Signal[str] = Signal()
@@ -74,7 +78,7 @@ class Participants:
                 yield name, firm
 
     def configure(self, firms: dict[str, Firm]) -> None:
-        kept = {session: name for name, firm in firms.items() for session in firm.sessions}
+        kept = {session: firm for session, firm, _ in all_sessions(firms.values())}
         for session, (firm, _) in list(self.sessions.items()):
             if kept.get(session) != firm.name:
                 self.disconnect(Disconnect(session))
@@ -101,8 +105,10 @@ class Participants:
 
     def disconnect(self, command: Disconnect) -> None:
         self.connected.discard(command.session)
-        if command.session in self.sessions:
+        if known := self.sessions.get(command.session):
             self.on_disconnect.send(command.session)
+            for firm in known[1].on_behalf_of.values():
+                self.disconnect(Disconnect(carried_session(command.session, firm)))
 
     def disconnect_all(self) -> None:
         self.connected.clear()
@@ -140,9 +146,22 @@ class Participants:
         self.firms.clear()
         self.sessions.clear()
         self.feeds.clear()
+        self.detailed.clear()
+        self.order_copies.clear()
         for name, setup in self._setups.rows.items():
-            firm = self.firms[name] = Participant(setup, self._standings.rows.get(name) or Standing())
-            if not firm.standing.removed:
-                self.sessions.update({key: (firm, session) for key, session in setup.sessions.items()})
-                if setup.role == "feed":
-                    self.feeds.update(setup.sessions)
+            self.firms[name] = Participant(setup, self._standings.rows.get(name) or Standing())
+        present = self.configured
+        for name, owner, session in all_sessions(present.values()):
+            if owner in present:
+                self._add_session(name, self.firms[owner], session)
+
+    def _add_session(self, name: str, firm: Participant, session: Session) -> None:
+        self.sessions[name], firm.sessions[name] = (firm, session), session
+        if firm.setup.role == "feed":
+            self.feeds.add(name)
+        if session.reports == "full":
+            self.detailed.add(firm.name)
+        if session.drop_copy:
+            firm.drop_copies.append(name)
+        if session.copies_orders:
+            self.order_copies.setdefault(firm.name, []).append(name)

@@ -3,18 +3,20 @@
 from copy import copy
 
 from venue.core.books.block.book import BlockBook
-from venue.core.firms.admission import check_access, check_hours, check_not_halted
+from venue.core.firms.admission import check_access, check_carried, check_hours, check_not_halted
 from venue.core.firms.participants import Participants
 from venue.core.firms.risk import Risk
-from venue.core.handling.term_checks import apply_amendable_terms, expiry_us, unsupported
+from venue.core.handling.term_checks import apply_amendable_terms, check_settlement, expiry_us, unsupported
 from venue.core.kernel.context import Context
 from venue.core.kernel.store import Store
 from venue.core.market.listing import Listing
 from venue.core.market.stock import Stock
 from venue.core.model.commands import AmendOrder, CancelOrder
+from venue.core.model.echo import rerouted, restated
 from venue.core.model.events import Refused, RequestRefused
 from venue.core.model.rows import Ending, Order
-from venue.core.model.terms import Refusal
+from venue.core.model.setup import Session
+from venue.core.model.terms import Pending, Refusal
 from venue.core.orders.client_ids import duplicate_id
 from venue.core.orders.orders import Orders
 
@@ -47,6 +49,7 @@ class OrderChanges:
                 order = None
         try:
             if command.session:
+                check_carried(owner)
                 if ids.is_used(owner.name, command.session, command.client_id):
                     if command.repeat:
                         return
@@ -67,6 +70,8 @@ class OrderChanges:
     def resume(self, order: Order) -> None:
         if self._waiting.rows and (command := self._waiting.rows.get(order.id)):
             self._waiting.drop(order.id)
+            order.pending = None
+            self._orders.save(order)
             try:
                 self._check_open(order)
                 self._amend(order, command)
@@ -83,7 +88,9 @@ class OrderChanges:
 
     def _cancel(self, order: Order, command: CancelOrder) -> None:
         if command.session:
-            self._orders.end(order, Ending("", "", "ORD-4", client_id=command.client_id))
+            if order.out or order.routed:
+                self._tell_pending(order, command, "pending_cancel")
+            self._orders.end(order, Ending("", "", "ORD-4", client_id=command.client_id, echo=command.echo))
         else:
             by = "the desk" if command.staff else "a trader on the desktop"
             self._orders.end(order, Ending("requested", f"cancelled by {by}", "ORD-4"))
@@ -99,11 +106,28 @@ class OrderChanges:
         new = self._check_amendment(order, command, stock)
         left = order.left + command.quantity - order.quantity
         resent = order.routed and (new.limit != order.limit or order.routing != "worked")
-        if left < order.out + order.routed or resent:
+        if max(left, 0) < order.out + order.routed or resent:
             self._waiting.save(order.id, command)
+            self._tell_pending(order, command, "pending_amend")
             self._orders.hold_for_brokers(order)
-        else:
+            return
+        order.echo = restated(order.echo, command.echo)
+        if left > 0:
             self._apply(order, command, new, stock)
+        else:
+            self._orders.cut_to_fills(order, command.client_id)
+
+    def _settings(self, command: Request) -> Session:
+        known = self._participants.sessions.get(command.session)
+        return known[1] if known else Session()
+
+    def _tell_pending(self, order: Order, command: Request, kind: Pending) -> None:
+        if self._settings(command).reports == "full":
+            order.pending = kind  # it is saved as it is held for its brokers
+            report = self._orders.report(order, kind)
+            report.client_id, report.orig_client_id = command.client_id, order.client_id
+            report.echo = rerouted(order.echo, command.echo)
+            self._context.emit(report)
 
     def _check_amendment(self, order: Order, command: AmendOrder, stock: Stock) -> Order:
         """Returns a copy of the order with its new terms."""
@@ -112,21 +136,27 @@ class OrderChanges:
         check_access(firms[order.owner], firms[order.firm], stock, order.book)
         check_hours(stock, order.book, self._context.now_us)
         check_not_halted(stock)
-        new = copy(order)
+        if command.settlement:
+            check_settlement(command.settlement, order, stock)
+        new, done = copy(order), order.quantity - order.left
+        if command.quantity <= done and self._settings(command).amend_to_filled == "end":
+            return new
         if command.session and order.book != "block":
             new.peg = command.peg
         apply_amendable_terms(new, stock, command.quantity, command.limit, command.min_quantity, command.offset)
-        done = order.quantity - order.left
         if command.quantity <= done:
             raise Refusal("below_filled", f"the new quantity must be above the {done} already filled", "ORD-5")
         new.share_usd = self._risk.check_again(firms[order.firm].setup, stock, order, command.quantity, new.limit)
         return new
 
     def _check_fixed_terms(self, order: Order, command: AmendOrder, stock: Stock) -> None:
-        # An ISIN alone is the order's own line, whatever its currency.
-        symbol = command.symbol or ("" if command.isin not in ("", stock.instrument.isin) else stock.symbol)
-        lines = self._listing.lines
-        named = lines.find(symbol, command.isin, command.particulars) if lines.knows(symbol, command.isin) else None
+        lines, symbol, said = self._listing.lines, command.symbol, command.particulars
+        # A code that lines share is the order's own, whatever its currency. So is the name that the order gave it.
+        if not (symbol or command.isin or (said and said.code)) or (
+            symbol and order.echo and symbol == order.echo.symbol
+        ):
+            symbol = stock.symbol
+        named = lines.find(symbol, command.isin, said, own=stock) if lines.knows(symbol, command.isin, said) else None
         # A plain limit or market order is a market peg by another name (LIM-3, LIM-4).
         plain = "mid" if order.book == "block" else "market"
         followed_on = command.routing == "follow_on" and order.routing == "away" and bool(order.filled)
@@ -193,6 +223,7 @@ class OrderChanges:
             time_us=now_us,
             bid=bid,
             ask=ask,
+            echo=rerouted(order.echo if order else None, command.echo),
         )
         if order and not command.session:
             refused.owner, refused.by_desk = order.owner, bool(command.staff)

@@ -10,7 +10,7 @@ from venue.core.kernel.context import Context
 from venue.core.market.listing import Listing
 from venue.core.market.stock import Stock
 from venue.core.model.commands import NewOrder
-from venue.core.model.events import Created, Refused
+from venue.core.model.events import Created, Original, Refused
 from venue.core.model.rows import Order
 from venue.core.model.terms import Refusal
 from venue.core.orders import life
@@ -38,7 +38,8 @@ class OrderEntry:
         duplicate = bool(command.session) and orders.client_ids.is_used(owner.name, command.session, command.client_id)
         if duplicate and command.repeat:
             return
-        stock = self._listing.lookup(command.symbol, command.isin, command.particulars)
+        said = command.particulars
+        stock = self._listing.lookup(command.symbol, command.isin, said)
         order = Order(
             id=context.new_id(),
             session=command.session,
@@ -46,7 +47,7 @@ class OrderEntry:
             owner=owner.name,
             firm=owner.name,
             trader=command.trader or session.trader,
-            symbol=stock.symbol if stock else command.symbol,
+            symbol=stock.symbol if stock else command.symbol or command.isin or (said.code if said else ""),
             market=stock.market.code if stock else "",
             book=command.book,
             side=command.side,
@@ -57,7 +58,9 @@ class OrderEntry:
             function="automatic",
         )
         order.account, order.short, order.staff = command.account, command.short, command.staff
-        order.no_invitations = command.no_invitations
+        order.no_invitations, order.echo = command.no_invitations, command.echo
+        if stock and command.symbol != stock.symbol and command.session:
+            order.echo = self._listing.lines.echo(command.echo, stock, command.symbol, said)
         try:
             if duplicate:
                 raise duplicate_id()
@@ -65,7 +68,7 @@ class OrderEntry:
                 raise Refusal("not_permitted", "a drop-copy session cannot send orders", "WHO-1")
             stock = self._check(order, command, owner, stock)
         except Refusal as refusal:
-            self._refuse(order, refusal, duplicate)
+            self._refuse(order, refusal, uses_id=not duplicate and owner.setup.role != "hub")
             return
         if not command.session:
             context.emit(Created(order.id))
@@ -94,14 +97,22 @@ class OrderEntry:
         order.share_usd = self._risk.check(firm.setup, stock, order.side, order.quantity, order.limit)
         return stock
 
-    def _refuse(self, order: Order, refusal: Refusal, duplicate: bool) -> None:
+    def _refuse(self, order: Order, refusal: Refusal, uses_id: bool) -> None:
         life.begin(order, "refusal")
         order.reason, order.left, order.ended_us = refusal.code, 0, self._context.now_us
-        if not duplicate:
+        if uses_id:
             self._orders.keep(order)
             self._orders.on_refused.send(order)
         report = self._orders.report(order, "refused")
         report.code, report.text, report.rule = refusal.code, refusal.text, refusal.rule
+        if report.details and (first := self._repeated(order, refusal)):
+            report.details.original = Original(
+                first.id, first.state, first.quantity, first.filled, first.left, first.average
+            )
         self._context.emit(report)
         if not order.session:
             self._context.emit(Refused(refusal.code, refusal.text, refusal.rule, self._context.now_us, order.id))
+
+    def _repeated(self, order: Order, refusal: Refusal) -> Order | None:
+        ids = self._orders.client_ids
+        return ids.find(order.owner, order.session, order.client_id) if refusal.code == "duplicate_id" else None

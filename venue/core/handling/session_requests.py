@@ -1,12 +1,14 @@
 """A session's requests about its own orders: status, mass status and mass cancel."""
 
-from venue.core.firms.participants import Participants
+from venue.core.firms.admission import check_carried, not_carried
+from venue.core.firms.participants import Participant, Participants
 from venue.core.kernel.context import Context
 from venue.core.market.listing import Listing
 from venue.core.model.commands import AskMassStatus, AskStatus, MassCancel
+from venue.core.model.echo import rerouted
 from venue.core.model.events import MassCancelled, Report
 from venue.core.model.rows import Ending, Order
-from venue.core.model.terms import Refusal, Side
+from venue.core.model.terms import Refusal
 from venue.core.orders.client_ids import duplicate_id
 from venue.core.orders.orders import Orders
 
@@ -20,18 +22,15 @@ class SessionRequests:
     def status(self, command: AskStatus) -> None:
         owner, _ = self._participants.sender(command.session, "")
         order = self._orders.client_ids.find(owner.name, command.session, command.client_id)
-        if order:
-            report = self._orders.report(order, "status")
-        else:
-            report = self._no_order(command.session, owner.name, command.client_id, command.symbol, command.side)
+        report = self._status_of(order, command) if order else self._no_order(command, owner, command.client_id)
         report.request_id = command.request_id
         self._context.emit(report)
 
     def mass_status(self, command: AskMassStatus) -> None:
         owner, _ = self._participants.sender(command.session, "")
-        reports = [self._orders.report(order, "status") for order in self._selected(owner.name, command)]
+        reports = [self._status_of(order, command) for order in self._selected(owner.name, command)]
         count = len(reports)
-        reports = reports or [self._no_order(command.session, owner.name, "", command.symbol, command.side or "buy")]
+        reports = reports or [self._no_order(command, owner, "")]
         for report in reports:
             report.request_id, report.report_count = command.request_id, count
             report.last_report = report is reports[-1]
@@ -44,8 +43,10 @@ class SessionRequests:
         if used and command.repeat:
             return
         answer = MassCancelled(command.session, command.client_id, self._context.new_id(), command.symbol, 0)
+        answer.scope, answer.side, answer.echo = command.scope, command.side, command.echo
         self._context.emit(answer)
         try:
+            check_carried(owner)
             if used:
                 raise duplicate_id()
             ids.use(command.session, command.client_id, "")
@@ -53,8 +54,10 @@ class SessionRequests:
                 raise Refusal("not_permitted", "this session has no orders", "WHO-1")
             if command.fault:
                 raise Refusal(command.fault.code, command.fault.text, "ORD-4")
-            if command.symbol or command.isin:
-                self._listing.find(command.symbol, command.isin, command.particulars)
+            if _names_stock(command):
+                stock = self._listing.find(command.symbol, command.isin, command.particulars)
+                answer.echo = self._listing.lines.echo(command.echo, stock, command.symbol, command.particulars)
+                answer.symbol = command.symbol if stock in self._listing.lines.called(command.symbol) else stock.symbol
         except Refusal as refusal:
             answer.code, answer.text = refusal.code, refusal.text
             return
@@ -65,22 +68,30 @@ class SessionRequests:
 
     def _selected(self, owner: str, command: MassCancel | AskMassStatus) -> list[Order]:
         orders = self._orders.client_ids.of_session(owner, command.session)
-        if command.symbol or command.isin:
+        if _names_stock(command):
             stock = self._listing.lookup(command.symbol, command.isin, command.particulars)
             orders = [order for order in orders if stock and order.symbol == stock.symbol]
         return [order for order in orders if command.side in (None, order.side)]
 
-    def _no_order(self, session: str, owner: str, client_id: str, symbol: str, side: Side) -> Report:
+    def _status_of(self, order: Order, command: AskStatus | AskMassStatus) -> Report:
+        report = self._orders.report(order, "status")
+        report.echo = rerouted(order.echo, command.echo)
+        return report
+
+    def _no_order(self, command: AskStatus | AskMassStatus, owner: Participant, client_id: str) -> Report:
+        why = (
+            not_carried() if owner.setup.role == "hub" else Refusal("unknown_order", "there is no such order", "ORD-4")
+        )
         return Report(
-            session=session,
+            session=command.session,
             kind="status",
             exec_id=self._context.new_id(),
             order_id="",
             client_id=client_id,
-            owner=owner,
+            owner=owner.name,
             trader="",
-            symbol=symbol or "[N/A]",
-            side=side,
+            symbol=command.symbol or "[N/A]",
+            side=command.side or "buy",
             book="block",
             quantity=0,
             limit=None,
@@ -89,7 +100,12 @@ class SessionRequests:
             left=0,
             average=0,
             time_us=self._context.now_us,
-            code="unknown_order",
-            text="there is no such order",
-            rule="ORD-4",
+            code=why.code,
+            text=why.text,
+            rule=why.rule,
+            echo=command.echo,
         )
+
+
+def _names_stock(command: MassCancel | AskMassStatus) -> bool:
+    return bool(command.symbol or command.isin or (command.particulars and command.particulars.code))

@@ -5,8 +5,9 @@ from datetime import date
 from venue.core.books.limit.steps import to_step
 from venue.core.firms.participants import Participant
 from venue.core.market.amounts import check_price, check_quantity
+from venue.core.market.day import local_day
 from venue.core.market.stock import Stock
-from venue.core.model.commands import AmendOrder, NewOrder
+from venue.core.model.commands import AmendOrder, NewOrder, Settlement
 from venue.core.model.rows import Order
 from venue.core.model.terms import Book, Refusal
 from venue.core.model.units import MOST_PRICE, format_decimal
@@ -23,6 +24,8 @@ def apply_terms(order: Order, command: NewOrder, owner: Participant, stock: Stoc
     """Check a new order's terms, and fill them in on `order`."""
     if command.short:
         _check_short_sale(command, stock)
+    if command.settlement:
+        check_settlement(command.settlement, order, stock)
     if command.time_in_force != "day" or command.expires_us or command.expire_date:
         _apply_time_in_force(order, command, owner, stock, now_us)
     if command.book == "block":
@@ -58,6 +61,15 @@ def apply_amendable_terms(
     elif order.book != "block" and (limit is not None or order.peg or min_quantity is not None):
         raise unsupported(f"the {order.book} book takes only unpriced orders, with no minimum quantity", "FWD-1")
     order.limit, order.min_quantity, order.offset = limit, min_quantity or 0, offset
+
+
+def check_settlement(asked: Settlement, order: Order, stock: Stock) -> None:
+    """The amendment of a carried order may still give the date that was right when the order came."""
+    market, days = stock.market, stock.market.setup.reporting.settlement_days
+    trade_days = (market.day, local_day(order.entered_us, market.setup.timezone))
+    dates = [market.settlement_day(day, stock.currency) for day in trade_days]
+    if asked.days not in (None, days) or asked.day not in (None, *dates):
+        raise unsupported(f"trades settle only on the market's own cycle, T+{days}, which today gives {dates[0]}")
 
 
 def _check_limit_book_terms(

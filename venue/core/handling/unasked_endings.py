@@ -75,7 +75,7 @@ class OrderEndings:
         owner = self._participants.firms[order.owner]
         if order.indication:
             return
-        session = owner.setup.sessions.get(order.session)
+        session = owner.sessions.get(order.session)
         if order.session and (session is None or session.drop_copy):
             raise Refusal("disconnected", "the firm no longer has the session that sent it", "ORD-8")
         if order.book == "block" and bool(order.tier) != (owner.setup.role == "partner"):

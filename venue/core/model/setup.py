@@ -132,11 +132,22 @@ class Guidelines(Struct, frozen=True, kw_only=True):
     member_action_pct: int
 
 
+class Naming(Struct, frozen=True, kw_only=True):
+    """Which other names follow from a listed symbol."""
+
+    suffixes: tuple[str, ...] = ()  # what is before one of these is the exchange's code
+    optional_zeros: bool = False  # 700 is 0700
+    bloomberg: tuple[str, ...] = ()  # its exchange codes, as in `700 HK`
+    least_letters: int = 0  # a shorter code of letters alone may be another company's ticker
+    classes: dict[str, str] = {}  # how a ticker ends for a class of share, where not with a slash and the class
+
+
 class Market(Struct, frozen=True, kw_only=True):
     code: str
     currency: str
     exchange: str  # the default MIC
     exchange_aliases: tuple[str, ...] = ()  # other MICs under which peers name it, such as its boards'
+    naming: Naming = Naming()
     timezone: str  # of `books`, `reporting` and the day's roll
     calendar: Calendar
     books: dict[Book, Hours]
@@ -208,6 +219,10 @@ class Instrument(Struct, frozen=True, omit_defaults=True, gc=False):
     isin: str = ""
     currency: str = ""  # empty for the market's
     exchange: str = ""  # likewise
+    name: str = ""
+    ric: str = ""  # empty where it is the symbol
+    sedol: str = ""
+    bloomberg: str = ""  # empty where it follows from the symbol
 
 
 class Limits(Struct, frozen=True):
@@ -229,6 +244,7 @@ class Session(Struct, frozen=True):
     drop_copy: bool = False
     cancel_on_disconnect: bool = True
     copies_orders: bool = False  # a drop copy of every report, and not only of fills
+    reports: Literal["plain", "full"] = "plain"
     amend_to_filled: Literal["refuse", "end"] = "refuse"  # ORD-5
     on_behalf_of: dict[str, str] = {}  # a hub's firms, by the name that its messages give each (WHO-7)
     allocations: bool = False  # a broker that is told the accounts (ORD-9)

@@ -60,6 +60,7 @@ class ClientIds:
                 client_id=o.client_id if o.first_client_id else "",
                 account=o.account,
                 short=o.short,
+                echo=o.echo,
             )
             for o in orders
         ]
@@ -143,6 +144,7 @@ class ClientIds:
             value=o.average * o.filled,
             account=o.account,
             short=o.short,
+            echo=o.echo,
         )
 
 

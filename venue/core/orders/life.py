@@ -11,7 +11,7 @@ from venue.core.model.terms import OrderState
 
 Move = Literal[
     "acceptance", "refusal", "last fill", "last fill leaves it short", "cancel", "firm-up request", "expiry",
-    "trade taken back",
+    "trade taken back", "cut to its fills",
 ]  # fmt: skip
 ORDER: Life[OrderState, Move] = Life(
     starts={"acceptance": "open", "refusal": "refused"},
@@ -19,6 +19,7 @@ ORDER: Life[OrderState, Move] = Life(
         "open": {
             "last fill": "filled",
             "last fill leaves it short": "cancelled",  # the shares of a cancelled trade never come back (RPT-5)
+            "cut to its fills": "filled",
             "cancel": "cancelled",
             "firm-up request": "cancelled",
             "expiry": "expired",

@@ -4,6 +4,7 @@ While a broker holds any of it, it cannot end: the ending waits, with the order 
 has answered. What follows an ending in other parts is listed in `wiring.py`.
 """
 
+from collections.abc import Container
 from typing import Protocol
 
 from venue.core.firms.risk import Risk
@@ -13,11 +14,13 @@ from venue.core.kernel.store import Store
 from venue.core.kernel.timers import EXPIRY
 from venue.core.market.listing import Listing
 from venue.core.market.stock import Stock
+from venue.core.model.echo import Echo, rerouted
 from venue.core.model.events import Event, Report, ReportKind, RequestRefused
 from venue.core.model.rows import Ending, Order
 from venue.core.model.terms import Book
 from venue.core.orders import life
 from venue.core.orders.client_ids import ClientIds
+from venue.core.orders.details import Detailing
 
 UNFILLED = Ending("unfilled", "the rest could not trade at once", "ORD-6")
 EXPIRED = Ending("expired", "the order's time is up", "ORD-6", "expired")
@@ -36,8 +39,9 @@ class OrderBook(Protocol):
 
 
 class Orders:
-    def __init__(self, store: Store, context: Context, listing: Listing, risk: Risk) -> None:
+    def __init__(self, store: Store, context: Context, listing: Listing, risk: Risk, detailed: Container[str]) -> None:
         self._context, self._listing, self._risk = context, listing, risk
+        self._detailed, self._detailing = detailed, Detailing(context)
         self._table = store.table("orders", Order)
         self._endings = store.table("endings", Ending)
         self.by_id = self._table.rows  # open orders, and those that ended today and are not shelved
@@ -129,9 +133,24 @@ class Orders:
         asked_about = order.client_id if ending.client_id else ""
         if ending.client_id:
             self.client_ids.rename(order, ending.client_id)
+            order.echo = rerouted(order.echo, ending.echo)
         report = self.report(order, "expired" if ending.state == "expired" else "cancelled")
         report.orig_client_id = asked_about
         report.code, report.text, report.rule = ending.code, ending.text, ending.rule
+        self.tell(order, report)
+        self._done(order)
+
+    def cut_to_fills(self, order: Order, client_id: str) -> None:
+        """End an order that no broker holds, as the answer to an amendment (ORD-5)."""
+        stock, done, asked_about = self._listing.stocks[order.symbol], order.quantity - order.left, order.client_id
+        if order.filled == done > 0:
+            self._close(order, stock, "cut to its fills")
+        else:
+            self._close(order, stock, "cancel", "requested")
+        order.quantity = done or order.quantity
+        self.client_ids.rename(order, client_id)
+        report = self.report(order, "amended")
+        report.orig_client_id = asked_about
         self.tell(order, report)
         self._done(order)
 
@@ -185,7 +204,9 @@ class Orders:
             average=order.average if order.filled else 0,
             time_us=self._context.now_us,
         )
-        report.account, report.short = order.account, order.short
+        report.account, report.short, report.echo = order.account, order.short, order.echo
+        if order.owner in self._detailed:
+            report.details = self._detailing.of(order, stock, kind)
         if stock:
             report.bid, report.ask = stock.bid, stock.ask
         return report
@@ -230,11 +251,11 @@ class Orders:
         if order.waiting and (ending := self._endings.rows.get(order.id)):
             self._endings.drop(order.id)
             if ending.client_id:
-                self._context.emit(self._too_late(order, ending.client_id))
+                self._context.emit(self._too_late(order, ending.client_id, ending.echo))
         for listener in self.on_done.listeners:
             listener(order)
 
-    def _too_late(self, order: Order, client_id: str) -> Event:
+    def _too_late(self, order: Order, client_id: str, echo: Echo | None) -> Event:
         text = "the order filled before it could be cancelled"
         return RequestRefused(
             session=order.session,
@@ -248,4 +269,5 @@ class Orders:
             text=text,
             rule="ORD-4",
             time_us=self._context.now_us,
+            echo=rerouted(order.echo, echo),
         )

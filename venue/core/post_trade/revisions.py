@@ -153,7 +153,7 @@ class Revisions:
             fill.quantity, fill.price = quantity, price
             fill.commission = commission(self._firms[fill.owner].setup, fill.function, quantity, price)
         report = self._orders.report(order, kind)
-        describe(report, trade, fill)
+        describe(report, trade, fill, stock)
         report.ref_exec_id, fill.exec_id = fill.exec_id, report.exec_id
         report.code, report.text, report.rule = why
         self._orders.tell(order, report)

@@ -23,11 +23,13 @@ def commission(firm: Firm, function: Function, quantity: int, price: int) -> int
     return quantity * rate.per_share + (2 * quantity * price * rate.bps + _BASIS_POINTS) // (2 * _BASIS_POINTS)
 
 
-def describe(report: Report, trade: Trade, fill: Fill) -> None:
+def describe(report: Report, trade: Trade, fill: Fill, stock: Stock) -> None:
     """Add to a report what its owner may know of a trade, which is its own fill."""
     report.trade_id, report.last_quantity, report.last_price = trade.id, fill.quantity, fill.price
     report.commission, report.elsewhere = fill.commission, trade.elsewhere
     report.indicative = trade.state == "indicative"
+    if details := report.details:
+        details.trade_day, details.settlement_day = trade.day, stock.market.settlement_day(trade.day, stock.currency)
 
 
 class Trades:
@@ -99,7 +101,7 @@ class Trades:
         )
         trade.fills.append(fill)
         self._table.save(trade.id, trade)
-        describe(report, trade, fill)
+        describe(report, trade, fill, stock)
         self._orders.tell(order, report)
 
     def release(self, trades: list[Trade]) -> None:

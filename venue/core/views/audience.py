@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator
 from typing import Literal
 
+from venue.core.firms.hubs import MARK, hub_of
 from venue.core.firms.participants import Participants
 from venue.core.model.commands import CloseEarly, Command, Configure, Elect
 from venue.core.model.events import (
@@ -15,6 +16,7 @@ from venue.core.model.events import (
     Message,
     Notice,
     Refused,
+    Relayed,
     Report,
     RequestRefused,
     Revealed,
@@ -83,14 +85,32 @@ class DesktopNews:
 
 
 def session_messages(events: Iterable[Event], participants: Participants) -> Iterator[tuple[str, Message]]:
-    """Each FIX session's messages, in order. A drop copy is the fill as its owner got it (RPT-1)."""
+    """Each FIX session's messages, in order. A drop copy is the report as its owner got it (RPT-1)."""
     for event in events:
         if isinstance(event, Message):
-            if event.session and not (type(event) is Report and _changed_hands(event, participants)):
-                yield event.session, event
-            if isinstance(event, Report) and event.trade_id:
-                for session in participants.firms[event.owner].drop_copies:
-                    yield session, event
+            session = event.session
+            if MARK in session:
+                yield from _relayed(session, event, participants)
+            elif session and not (type(event) is Report and _changed_hands(event, participants)):
+                yield session, event
+            if type(event) is Report and (event.trade_id or participants.order_copies):
+                for copy in _drop_copies(event, participants):
+                    yield from _relayed(copy, event, participants) if MARK in copy else ((copy, event),)
+
+
+def _drop_copies(report: Report, participants: Participants) -> list[str]:
+    if report.trade_id:
+        return participants.firms[report.owner].drop_copies
+    copies = participants.order_copies.get(report.owner, ()) if report.kind != "status" else ()
+    return [session for session in copies if session != report.session]
+
+
+def _relayed(session: str, message: Message, participants: Participants) -> Iterator[tuple[str, Message]]:
+    """A hub that no longer carries a firm is told how that firm's orders end, and nothing later (WHO-7)."""
+    hub = participants.sessions.get(hub_of(session))
+    is_revision = isinstance(message, Report) and bool(message.ref_exec_id)
+    if hub and hub[0].setup.role == "hub" and (session in participants.sessions or not is_revision):
+        yield hub_of(session), Relayed(session, message)
 
 
 def _changed_hands(report: Report, participants: Participants) -> bool:

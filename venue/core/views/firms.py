@@ -228,23 +228,25 @@ class ClientViews:
         return quote_view(stock, self._now_us()) if stock else None
 
     def symbol(self, typed: str) -> str | None:
-        """The listed symbol that was meant by a symbol in either case, or by an ISIN."""
-        lookup = self._listing.lookup
-        stock = lookup(typed) or lookup(typed.upper()) or lookup("", typed.upper())
+        """The listed symbol that was meant by any of a stock's names, in either case."""
+        stock = self._listing.lines.typed(typed)
         return stock.symbol if stock else None
 
     def stock(self, symbol: str) -> StockView:
         return stock_view(self._listing.stocks[symbol], self._now_us())
 
     def search(self, text: str) -> Iterator[str]:
-        """Symbols that begin with the text, then those that have it in their symbol or ISIN."""
+        """The stock that the text names, symbols that begin with it, then symbols, ISINs and names that have it."""
+        named = self._listing.lines.typed(text)
         text, later = text.upper(), []
+        if named:
+            yield named.symbol
         for symbol, stock in self._listing.stocks.items():
-            if stock.prices.delisted:
+            if stock.prices.delisted or stock is named:
                 continue
             if (name := symbol.upper()).startswith(text) or name.lstrip("0").startswith(text):
                 yield symbol
-            elif text in name or text in stock.instrument.isin:
+            elif text in name or text in stock.instrument.isin or text in stock.instrument.name.upper():
                 later.append(symbol)
         yield from later
 

@@ -53,6 +53,7 @@ class StockView(Struct, frozen=True, gc=False):
     worked: bool
     most_participation_pct: int | None
     early_close: EarlyCloseView | None
+    name: str
 
 
 class MarketView(Struct, frozen=True, gc=False):
@@ -85,6 +86,7 @@ def stock_view(stock: Stock, now_us: int) -> StockView:
         worked=worked,
         most_participation_pct=(setup.most_participation_pct or None) if worked else None,
         early_close=_early_close(market),
+        name=stock.instrument.name,
     )
 
 

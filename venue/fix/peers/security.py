@@ -3,7 +3,7 @@
 import re
 
 from venue.core.model.commands import Particulars
-from venue.core.model.terms import InstrumentType
+from venue.core.model.terms import CodeKind, InstrumentType
 from venue.fix.peers.values import MOST_TEXT_BYTES, Fields, Unreadable
 
 Types = tuple[InstrumentType, ...]
@@ -38,6 +38,8 @@ _PRODUCTS: dict[str, Types | None] = {  # Product(460)
 # Maturity, strike, attribute, underlyings and legs. Engines fill these with zeros where they do not apply.
 _TERMS = ("200", "202", "205", "206", "541", "555", "711")
 _NO_MULTIPLIER = re.compile(r"[01]?(\.0*)?")  # ContractMultiplier(231)
+_CODE_KINDS: dict[str, CodeKind] = {"2": "sedol", "5": "ric", "8": "exchange", "A": "bloomberg"}
+SOURCES = frozenset(("4", *_CODE_KINDS))  # SecurityIDSource(22)
 PARTICULAR_TAGS = frozenset(("15", "65", "167", "201", "207", "231", "455", "460", "461", *_TERMS))
 NAMING_TAGS = PARTICULAR_TAGS | {"22", "48", "55"}
 
@@ -47,17 +49,22 @@ def names(fields: Fields) -> tuple[str, str]:
     return fields.get("55", ""), fields.get("48", "") if fields.get("22") == "4" else ""
 
 
+def names_stock(fields: Fields) -> bool:
+    return "55" in fields or ("48" in fields and fields.get("22") in SOURCES)
+
+
 def read_stock(fields: Fields) -> tuple[str, str]:
+    """Both are empty if another code names it, which is among its particulars."""
     symbol, isin = names(fields)
-    if not symbol and not isin:
-        raise Unreadable("missing_tag", "name the stock in Symbol(55), or by its ISIN in SecurityID(48) with 22=4")
+    if not symbol and not names_stock(fields):
+        raise Unreadable("missing_tag", "name the stock in Symbol(55), or in SecurityID(48) with 22=2, 4, 5, 8 or A")
     return symbol, isin
 
 
-def read_particulars(fields: Fields) -> Particulars | None:
+def read_particulars(fields: Fields, destination: str = "") -> Particulars | None:
     get = fields.get
     code = "" if get("22") == "4" else get("48", "")
-    if not code and PARTICULAR_TAGS.isdisjoint(fields):
+    if not code and not destination and PARTICULAR_TAGS.isdisjoint(fields):
         return None
     multiplies = not _NO_MULTIPLIER.fullmatch(get("231", ""))
     return Particulars(
@@ -66,7 +73,10 @@ def read_particulars(fields: Fields) -> Particulars | None:
         suffix=get("65", "")[:MOST_TEXT_BYTES].strip(),
         has_terms=bool(get("201")) or multiplies or any(get(tag, "").strip("0. ") for tag in _TERMS),
         exchange=get("207", "")[:MOST_TEXT_BYTES],
-        codes=tuple(each[:MOST_TEXT_BYTES] for each in (code, get("455", "")) if each),
+        codes=(fields["455"][:MOST_TEXT_BYTES],) if "455" in fields else (),
+        code=code[:MOST_TEXT_BYTES],
+        code_kind=_CODE_KINDS.get(get("22", "")) if code else None,
+        destination=destination,
     )
 
 

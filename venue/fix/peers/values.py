@@ -4,7 +4,7 @@ import re
 from datetime import UTC, date, datetime
 from functools import lru_cache
 
-from venue.core.model.terms import Side
+from venue.core.model.terms import Side, TimeInForce
 from venue.core.model.units import (
     MOST_DECIMALS,
     MOST_PRICE,
@@ -15,19 +15,28 @@ from venue.core.model.units import (
     parse_decimal,
     without_noise,
 )
+from venue.fix.peers.routes import MOST_TEXT_BYTES as MOST_TEXT_BYTES
+from venue.fix.peers.routes import read_route, route_fields
 from venue.fix.wire.framing import clean, optional
 from venue.fix.wire.inbound import Inbound
 
 Fields = dict[str, str]
-MOST_TEXT_BYTES = 256  # of a value that the venue keeps or echoes
 NO_SYMBOL = "[N/A]"
 
 SIDES: dict[str, Side] = {"1": "buy", "2": "sell", "5": "sell"}
+TIMES_IN_FORCE: dict[str, TimeInForce] = {
+    "0": "day",
+    "1": "good_till_cancel",
+    "3": "immediate_or_cancel",
+    "4": "fill_or_kill",
+    "6": "good_till_time",
+}
 _TIME = re.compile(r"([0-9]{8}-[0-9]{2}:[0-9]{2}):([0-5][0-9]|60)(?:\.([0-9]{1,12}))?")
 # Order systems write the year 9999 for never, and its end cannot be shown in every time zone.
 _LAST_TIME_US = int(datetime(8999, 12, 31, tzinfo=UTC).timestamp()) * SECOND
 # BusinessRejectReason(380), by reason code. Any other is 0.
 _BUSINESS_REASONS = {"unknown_order": 1, "unknown_indication": 1, "unknown_symbol": 2, "missing_tag": 5}
+_REQUESTS = frozenset(("D", "F", "G", "H", "J", "q", "AF", "6"))
 
 decimal_text = lru_cache(maxsize=4096)(format_decimal)
 
@@ -41,7 +50,8 @@ class Unreadable(Exception):
     def business_reject(self, message: Inbound) -> str:
         fields = message.fields
         ref_id = next((fields[tag] for tag in ("11", "23", "584", "571", "262") if tag in fields), "")
-        return business_reject(message.seq, message.kind, ref_id[:MOST_TEXT_BYTES], self.code, self.text, self.reason)
+        body = business_reject(message.seq, message.kind, ref_id[:MOST_TEXT_BYTES], self.code, self.text, self.reason)
+        return route_fields(read_route(fields)) + body if message.kind in _REQUESTS else body
 
 
 def business_reject(seq: int, kind: str, ref_id: str, code: str, text: str, reason: int | None = None) -> str:
@@ -52,6 +62,11 @@ def business_reject(seq: int, kind: str, ref_id: str, code: str, text: str, reas
 
 def reason_text(code: str, text: str) -> str:
     return f"58={code}: {clean(text)}\x01"
+
+
+@lru_cache(maxsize=64)
+def day_text(day: date) -> str:
+    return f"{day:%Y%m%d}"
 
 
 def side_code(side: Side, short: bool) -> str:

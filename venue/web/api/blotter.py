@@ -20,8 +20,12 @@ _QUANTITIES = ("qty", "shares", "size", "order qty", "order quantity")
 _REMAINDERS = ("available quantity", "available qty", "leaves", "leaves qty", "remaining", "remaining qty")
 _LIMITS = ("limit price", "limit px", "lmt", "lmt px", "lmt price", "price", "px")
 _PLACED = ("placed away qty", "placed away quantity", "placed", "placed qty", "placed elsewhere", "away")
+_CODES = ("isin", "sedol", "bloomberg", "bloomberg ticker")
 COLUMNS = (
-    Column("symbol", ("ticker", "ric", "stock", "stock code", "code", "security", "instrument", "isin"), required=True),
+    Column(
+        "symbol", ("ticker", "ric", "stock", "stock code", "code", "security", "instrument", *_CODES), required=True
+    ),
+    Column("exchange", ("mic", "exchange code", "exch code"), spare=True),
     Column("side", ("buy/sell", "b/s", "direction", "action"), required=True),
     Column("quantity", (*_QUANTITIES, "available", *_REMAINDERS), "whole", required=True),
     Column("available", _REMAINDERS, "whole"),  # beside an order's whole quantity, it is what is left to trade
@@ -40,6 +44,7 @@ _NO_LIMIT = ("mkt", "market", "none", "-")  # not n/a, which may be a limit that
 class Blotter(NamedTuple):
     lines: list[BlotterLine]
     ignored_columns: list[str]
+    exchanges: dict[int, str]  # by row, for a symbol that is only an exchange's code
 
 
 def read_blotter(data: bytes, content_type: str = "") -> Blotter:
@@ -58,7 +63,7 @@ def read_blotter(data: bytes, content_type: str = "") -> Blotter:
             faults.append(Fault(table.name, row.line, str(error)))
     if faults:
         raise _refusal(faults)
-    return Blotter(lines, table.ignored)
+    return Blotter(lines, table.ignored, {row.line: row.cells.get("exchange", "") for row in table.rows})
 
 
 def _line(row: Row) -> BlotterLine:

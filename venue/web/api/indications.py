@@ -74,7 +74,7 @@ async def list_indications(call: Call) -> list[Indication]:
 
 @routes.add("POST", "/indications", MEMBERS, "Type an indication")
 async def add(call: Call, body: NewIndication) -> Indication:
-    symbol = call.venue.views.symbol(body.symbol) or body.symbol
+    symbol = call.symbol(body.symbol)
     terms = (body.quantity.value, value_of(body.limit), value_of(body.placed_away) or 0)
     return await read(call, call.submit(commands.AddIndication(call.firm, call.user, symbol, body.side, *terms)))
 

@@ -25,7 +25,9 @@ class Watch(Body):
     symbols: str = ""  # separated by commas
 
 
-@routes.add("GET", "/stocks", FIRMS | STAFF, "Search the listed stocks by part of a symbol or an ISIN")
+@routes.add(
+    "GET", "/stocks", FIRMS | STAFF, "Search the listed stocks by any code, or part of a symbol, an ISIN or a name"
+)
 async def search(call: Call, query: StockSearch) -> list[Stock]:
     return [_stock(call, symbol) for symbol in islice(call.venue.views.search(query.q.strip()), query.limit)]
 

@@ -79,7 +79,7 @@ class TradeQuery(Body):
 @routes.add("GET", "/orders", HANDLERS, "The firm's, or the desk's, open orders and those that ended today")
 async def list_orders(call: Call, query: OrderQuery) -> list[Order]:
     views, viewer = call.venue.views, call.viewer
-    ids = views.order_ids(viewer, query.state, query.symbol)
+    ids = views.order_ids(viewer, query.state, call.symbol(query.symbol))
     if last := call.resume(query.after):
         # The last order of the page before may have left this state since.
         every = views.order_ids(viewer, "refused" if query.state == "refused" else None)
@@ -100,7 +100,7 @@ async def enter_order(call: Call, body: OrderTicket) -> Order:
     if body.client and not call.venue.config.setup.firms[owner].clients:
         raise ApiError("unsupported", "only an outsourced desk's order names a client")
     command = NewOrder(
-        "", "", call.venue.views.symbol(body.symbol) or body.symbol, body.side, body.quantity.value,
+        "", "", call.symbol(body.symbol), body.side, body.quantity.value,
         limit=value_of(body.limit), book=body.book, time_in_force=_time_in_force(body), peg=body.peg,
         offset=value_of(body.offset) or 0, min_quantity=value_of(body.min_quantity), slice=value_of(body.slice),
         account=body.account, client=body.client or "", trader="" if desk else call.user,
@@ -127,7 +127,7 @@ async def amend_order(call: Call, id: str, body: Amendment) -> Order:
         limit=patched(body.limit, order.limit),
         min_quantity=patched(body.min_quantity, order.min_quantity or None),
         offset=patched(body.offset, order.offset) or 0,
-        symbol=body.symbol,
+        symbol=call.symbol(body.symbol),
         side=body.side,
         book=body.book,
         owner=order.firm,
@@ -150,7 +150,7 @@ async def cancel_order(call: Call, id: str) -> Order | None:
 async def list_trades(call: Call, query: TradeQuery) -> list[Trade]:
     views, viewer = call.venue.views, call.viewer
     to_us = value_of(query.before) or END_OF_TIME_US
-    where = Where(firm=viewer.firm, symbol=query.symbol, from_us=value_of(query.since) or 0, to_us=to_us)
+    where = Where(firm=viewer.firm, symbol=call.symbol(query.symbol), from_us=value_of(query.since) or 0, to_us=to_us)
     try:
         page = await call.venue.record.history.trades(where, call.resume(query.after), query.limit, query.newest_first)
     except ValueError:

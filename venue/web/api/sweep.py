@@ -49,20 +49,20 @@ parts = [BlotterReader]
 @routes.add("PUT", "/blotter", MEMBERS, "Sweep the whole blotter from a CSV or xlsx file", most_bytes=MOST_BYTES)
 async def sweep(call: Call, body: bytes) -> Sweep:
     blotter = await call.part(BlotterReader).read(body, call.request.headers.get("content-type", ""))
-    swept = call.ask(SweepBlotter(call.firm, call.user, _as_listed(call, blotter.lines)))
+    swept = call.ask(SweepBlotter(call.firm, call.user, _as_listed(call, blotter)))
     assert isinstance(swept, Swept)
     return Sweep(swept.added, swept.changed, swept.removed, swept.unchanged, blotter.ignored_columns)
 
 
-def _as_listed(call: Call, lines: list[BlotterLine]) -> tuple[BlotterLine, ...]:
+def _as_listed(call: Call, blotter: Blotter) -> tuple[BlotterLine, ...]:
     """People type symbols and colleagues' names in any case."""
     users, listed = call.venue.config.setup.firms[call.firm].users, call.venue.views.symbol
     traders = {user.casefold(): user for user in users}
     return tuple(
         replace(
             line,
-            symbol=listed(line.symbol) or line.symbol,
+            symbol=listed(line.symbol) or listed(f"{line.symbol} {blotter.exchanges[line.row]}") or line.symbol,
             trader=line.trader if line.trader in users else traders.get(line.trader.casefold(), line.trader),
         )
-        for line in lines
+        for line in blotter.lines
     )

@@ -107,7 +107,9 @@ async def page_of(call: Call, items: Callable[[Past], Iterable[tuple[Place, T | 
 
 
 async def page_of_rows(call: Call, table: Table, query: Narrowed, show: Callable[[Any, Sight], T | None]) -> list[T]:
-    scan = Scan(days_of(call, query), query.firm, query.symbol, place_after(call, query.after), newest_first=True)
+    scan = Scan(
+        days_of(call, query), query.firm, call.symbol(query.symbol), place_after(call, query.after), newest_first=True
+    )
     role = role_of(call)
 
     def items(past: Past) -> Iterable[tuple[Place, T | None]]:

@@ -121,6 +121,7 @@ async def halts(call: Call) -> list[status.StandingHalt]:
 @routes.add("GET", "/ops/stocks", OPERATOR, "Listed stocks with their quotes, by symbol")
 async def stocks(call: Call, query: StockSearch) -> list[StockState]:
     search, after = query.search.upper(), call.resume(query.after) or ""
+    named = call.symbol(query.search)
     wanted = (
         stock
         for symbol, stock in call.engine.listing.stocks.items()
@@ -129,7 +130,7 @@ async def stocks(call: Call, query: StockSearch) -> list[StockState]:
         and query.market in ("", stock.market.code)
         and (stock.stopped or not query.stopped)
         and (query.doubt is None or (stock.doubt and query.doubt in ("any", stock.doubt)))
-        and (search in symbol.upper() or search == stock.instrument.isin)
+        and (search in symbol.upper() or search == stock.instrument.isin or symbol == named)
     )
     page = nsmallest(query.limit + 1, wanted, key=lambda stock: stock.symbol)
     call.more_after(page[-2].symbol if len(page) > query.limit else None)

@@ -57,7 +57,7 @@ async def _held_orders(call: Call, query: ByState) -> list[StaffOrder]:
     if (after := call.resume(query.after)) and after not in by_id:
         raise bad_cursor()
     found: list[StaffOrder] = []
-    begun = not after
+    begun, symbol = not after, call.symbol(query.symbol)
     for count, order in enumerate(reversed(held), 1):
         if not begun:
             begun = order.id == after
@@ -66,7 +66,7 @@ async def _held_orders(call: Call, query: ByState) -> list[StaffOrder]:
             and sight.sees_order(order)
             and not is_internal(order)
             and query.firm in ("", order.firm, order.owner)
-            and query.symbol in ("", order.symbol)
+            and symbol in ("", order.symbol)
             and days.holds(order.entered_us, order.market)
         ):
             found.append(staff_order(order))

@@ -114,7 +114,9 @@ async def export_activity(call: Call, name: str, query: Exporting) -> Export:
 
 @routes.add("POST", "/ops/exports/trades", BACK_OFFICE, "Begin a file of trades, with a row for each side")
 async def export_trades(call: Call, query: ExportingTrades) -> Export:
-    return _export(await _begin(call, "trades", query.format, Scan(days_of(call, query), query.firm, query.symbol)))
+    return _export(
+        await _begin(call, "trades", query.format, Scan(days_of(call, query), query.firm, call.symbol(query.symbol)))
+    )
 
 
 @routes.add("POST", "/ops/exports/volumes", OVERSIGHT, "Begin a file of volumes by firm and month")

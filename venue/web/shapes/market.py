@@ -106,6 +106,7 @@ class Stock(Struct):
     worked: bool
     most_participation_pct: str | None
     early_close: EarlyClosing | None
+    name: str
 
     @classmethod
     def of(cls, view: StockView, inviting: InvitingView | None) -> Self:
@@ -115,6 +116,7 @@ class Stock(Struct):
             quote.symbol, view.market, quote.currency, view.isin, quote.lot, quote.minimum, view.order_minimum,
             view.adv, books, view.routing, Quote.of(quote), inviting, view.worked,
             decimal_text(view.most_participation_pct), EarlyClosing.of(view.early_close) if view.early_close else None,
+            view.name,
         )  # fmt: skip
 
 

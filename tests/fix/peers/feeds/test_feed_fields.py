@@ -197,7 +197,7 @@ def test_mkt_9_a_resumption_that_may_be_an_old_one_lifts_nothing():
     assert (venue.stock().prices.suspended, venue.alerts()) == (True, ["message_untaken"])
 
 
-@pytest.mark.parametrize("names", ["55=0700.hk", "55=700 207=XHKG", f"48={STOCK} 22=5"])
+@pytest.mark.parametrize("names", ["55=0700.hk", "55=700", "55=700 207=XSES", "48=0701.HK 22=5"])
 def test_rpt_11_a_suspension_that_finds_no_stock_alerts(names):
     venue = quoted()
     venue.feed("f", f"{names} 326=2")

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from venue.core.model.terms import InstrumentType
+from venue.core.model.terms import CodeKind, InstrumentType
 
 
 class Command(Struct, tag=True, array_like=True, omit_defaults=True, gc=False):
@@ -25,3 +25,6 @@ class Particulars(Struct, array_like=True, frozen=True):
     has_terms: bool = False  # a strike, a maturity or the like
     exchange: str = ""
     codes: tuple[str, ...] = ()  # other identifiers, of any kind
+    code: str = ""  # the identifier that stands where an ISIN could
+    code_kind: CodeKind | None = None  # None if it is of another kind
+    destination: str = ""  # what was given for a book, and may be an exchange

@@ -2,8 +2,18 @@
 
 from datetime import date
 
+from msgspec import Struct
+
 from venue.core.model.commands.base import Command, Fault, Particulars
+from venue.core.model.echo import Echo
 from venue.core.model.terms import Book, Peg, Routing, Side, TimeInForce
+
+
+class Settlement(Struct, array_like=True, frozen=True):
+    """When an order asks to settle. Only the market's own cycle is offered."""
+
+    days: int | None
+    day: date | None
 
 
 class NewOrder(Command):
@@ -37,6 +47,8 @@ class NewOrder(Command):
     staff: str = ""
     particulars: Particulars | None = None
     participation_pct: int | None = None  # ALGO-4
+    echo: Echo | None = None
+    settlement: Settlement | None = None
 
 
 class CancelOrder(Command):
@@ -47,6 +59,7 @@ class CancelOrder(Command):
     owner: str = ""
     order_id: str = ""
     staff: str = ""
+    echo: Echo | None = None
 
 
 class AmendOrder(Command):
@@ -80,6 +93,8 @@ class AmendOrder(Command):
     client: str = ""
     particulars: Particulars | None = None
     participation_pct: int | None = None
+    echo: Echo | None = None
+    settlement: Settlement | None = None
 
 
 class MassCancel(Command):
@@ -93,6 +108,8 @@ class MassCancel(Command):
     repeat: bool = False
     fault: Fault | None = None
     particulars: Particulars | None = None
+    echo: Echo | None = None
+    scope: str = ""  # the kind of request, in the adapter's own spelling
 
 
 class AskStatus(Command):
@@ -101,6 +118,7 @@ class AskStatus(Command):
     symbol: str  # echoed if the order is unknown
     side: Side
     request_id: str = ""
+    echo: Echo | None = None
 
 
 class AskMassStatus(Command):
@@ -112,6 +130,7 @@ class AskMassStatus(Command):
     isin: str = ""
     side: Side | None = None
     particulars: Particulars | None = None
+    echo: Echo | None = None
 
 
 class Elect(Command):

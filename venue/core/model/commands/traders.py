@@ -9,6 +9,7 @@ from typing import Literal
 from msgspec import Struct
 
 from venue.core.model.commands.base import Command, Fault, Particulars
+from venue.core.model.echo import Echo
 from venue.core.model.terms import IndicationState, Side
 
 State = IndicationState
@@ -34,6 +35,7 @@ class Indicate(Command):
     fault: Fault | None = None
     seq: int = 0  # the message's number, which a refusal quotes
     particulars: Particulars | None = None
+    echo: Echo | None = None
 
 
 class TraderCommand(Command):

@@ -11,6 +11,12 @@ class Message(Event):
     session: str  # empty where only desktops are told
 
 
+class Relayed(Message):
+    """For one of a hub's firms, whose session this names (WHO-7). It is made on the way out, and never stored."""
+
+    message: Message
+
+
 class Refused(Event):
     code: str  # `not_found` for what is not there or not the caller's
     text: str

@@ -1,9 +1,13 @@
 """What a client is told of its orders."""
 
+from datetime import date
 from typing import Literal
 
+from msgspec import Struct
+
+from venue.core.model.echo import Echo
 from venue.core.model.events.base import Message
-from venue.core.model.terms import Book, OrderState, Side
+from venue.core.model.terms import Book, OrderState, Pending, Side, TimeInForce
 
 ReportKind = Literal[
     "accepted",
@@ -16,7 +20,35 @@ ReportKind = Literal[
     "corrected",
     "trade_cancelled",
     "status",
+    "pending_cancel",
+    "pending_amend",
 ]
+
+
+class Original(Struct, array_like=True, frozen=True, gc=False):
+    """How the order stands whose ID a refused one repeated."""
+
+    order_id: str
+    state: OrderState
+    quantity: int
+    filled: int
+    left: int
+    average: int
+
+
+class Details(Struct, array_like=True, omit_defaults=True, gc=False):
+    """What a report says besides, to a session with `reports: full`."""
+
+    currency: str
+    isin: str
+    time_in_force: TimeInForce
+    pegged: bool
+    pending: Pending | None = None
+    day_over: bool = False  # the order ended with its book's hours
+    took: bool = False  # it traded as it arrived
+    trade_day: date | None = None
+    settlement_day: date | None = None
+    original: Original | None = None
 
 
 class Report(Message):
@@ -58,6 +90,8 @@ class Report(Message):
     report_count: int | None = None  # set in answers to a mass status request
     last_report: bool = False
     indication: bool = False  # `order_id` is an indication's
+    echo: Echo | None = None
+    details: Details | None = None
 
 
 class RequestRefused(Message):
@@ -80,6 +114,8 @@ class RequestRefused(Message):
     by_desk: bool = False
     symbol: str = ""
     side: Side = "buy"
+    # Only with one:
+    echo: Echo | None = None
 
 
 class MassCancelled(Message):
@@ -89,6 +125,9 @@ class MassCancelled(Message):
     count: int
     code: str = ""  # set if it was refused
     text: str = ""
+    scope: str = ""  # as it was asked
+    side: Side | None = None
+    echo: Echo | None = None
 
 
 class HaltNotice(Message):

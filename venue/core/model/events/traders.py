@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from venue.core.model.echo import Echo
 from venue.core.model.events.base import Event, Message
 from venue.core.model.terms import Side
 
@@ -13,6 +14,7 @@ class IndicationRefused(Message):
     rule: str
     time_us: int
     seq: int = 0
+    echo: Echo | None = None
 
 
 # The answers to commands over HTTP, beside `Refused` and `Created`

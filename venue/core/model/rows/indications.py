@@ -4,6 +4,7 @@ from typing import Final
 
 from msgspec import field
 
+from venue.core.model.echo import Echo
 from venue.core.model.rows.base import Row
 from venue.core.model.terms import IndicationSource, IndicationState, Ineligible, Side
 
@@ -48,6 +49,7 @@ class Indication(Row):
     value: int = 0
     traded_with: tuple[str, ...] = ()  # indications (NEG-10)
     orders: dict[str, tuple[int, int]] = field(default_factory=dict)  # made from it: each one's filled and value
+    echo: Echo | None = None
 
     @property
     def eligible(self) -> bool:

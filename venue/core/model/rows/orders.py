@@ -2,8 +2,9 @@
 
 from msgspec import Raw
 
+from venue.core.model.echo import Echo
 from venue.core.model.rows.base import Row
-from venue.core.model.terms import Book, Function, OrderState, Peg, Routing, Side, TimeInForce
+from venue.core.model.terms import Book, Function, OrderState, Peg, Pending, Routing, Side, TimeInForce
 
 
 class Order(Row):
@@ -59,6 +60,8 @@ class Order(Row):
     participation_pct: int = 0  # of a worked order that follows the volume (ALGO-4)
     volume_before: int | None = None  # the exchange's, when that order began
     filled_elsewhere: int = 0  # by the routing broker
+    echo: Echo | None = None
+    pending: Pending | None = None  # what a session with full reports has been told to wait for
 
     @property
     def free(self) -> int:
@@ -85,6 +88,7 @@ class Ending(Row):
     rule: str
     state: OrderState = "cancelled"
     client_id: str = ""  # of the client's request
+    echo: Echo | None = None  # likewise
 
 
 class RequestId(Row):
@@ -111,6 +115,7 @@ class Outline(Row):
     client_id: str = ""  # its latest, if that is not its first
     account: str = ""
     short: bool = False
+    echo: Echo | None = None
 
 
 class Shelved(Row):

@@ -30,7 +30,7 @@ class Broker(Peer):
         if isinstance(message, BrokerReport):
             self._write_report(message, "")
         elif isinstance(message, BrokerOrder):
-            seq = self.outbox.add("D", broker_messages.new_order(message))
+            seq = self.outbox.add("D", broker_messages.new_order(message, self.settings.user_tags))
             self._awaited.add(Awaited(self._name, message.order_id, "order", seq, seq))
         elif isinstance(message, BrokerCancel):
             seq = self.outbox.add("F", broker_messages.cancel_request(message))
@@ -58,7 +58,7 @@ class Broker(Peer):
             self._write_report(report, "97=Y\x01")
 
     def _write_report(self, report: BrokerReport, flag: str) -> None:
-        seq = self.outbox.add("AE", flag + broker_messages.trade_capture(report))
+        seq = self.outbox.add("AE", flag + broker_messages.trade_capture(report, self.settings.user_tags))
         self._awaited.add(Awaited(self._name, report.report_id, "report", seq, seq, report))
 
     def _read_other(self, message: Inbound) -> Sequence[Command]:
@@ -120,7 +120,8 @@ class Broker42(Broker):
         self._probe_due = True
 
     def _write_report(self, report: BrokerReport, flag: str) -> None:
-        seqs = [self.outbox.add("8", flag + body) for body in broker_messages.executions(report)]
+        bodies = broker_messages.executions(report, self.settings.user_tags)
+        seqs = [self.outbox.add("8", flag + body) for body in bodies]
         self._awaited.add(Awaited(self._name, report.report_id, "report", seqs[0], seqs[-1], report))
         self._probe_due = True
 

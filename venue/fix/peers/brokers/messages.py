@@ -1,10 +1,9 @@
 """What a broker is sent, as the bodies of FIX messages."""
 
-from datetime import date
 from functools import lru_cache
 
 from venue.core.model.events import BrokerCancel, BrokerOrder, BrokerReport, ReportedSide
-from venue.fix.peers.values import decimal_text, side_code
+from venue.fix.peers.values import day_text, decimal_text, side_code
 from venue.fix.wire.framing import clean, optional, timestamp
 
 _TRANSACTIONS = {"new": 0, "cancel": 1, "replace": 2}
@@ -12,24 +11,24 @@ _TIMES_IN_FORCE = {"good_till_cancel": 1, "immediate_or_cancel": 3, "fill_or_kil
 _INVESTOR_ROLE, _ACCOUNT_ROLE = 5, 24
 
 
-def trade_capture(report: BrokerReport) -> str:
+def trade_capture(report: BrokerReport, user_tags: bool) -> str:
     """FIX 4.4: one TradeCaptureReport with both sides."""
     currency = optional(15, report.currency)
     sides = "".join([_captured_side(side) + currency for side in report.sides])
     return (
         f"571={report.report_id}\x01487={_TRANSACTIONS[report.action]}\x01{optional(572, report.ref_report_id)}"
-        f"570=N\x01{_trade(report)}552={len(report.sides)}\x01{sides}"
+        f"570=N\x01{_trade(report, 20007 if user_tags else 527)}552={len(report.sides)}\x01{sides}"
     )
 
 
-def executions(report: BrokerReport) -> list[str]:
+def executions(report: BrokerReport, user_tags: bool) -> list[str]:
     """FIX 4.2: an ExecutionReport a side."""
     cancelled = report.action == "cancel"
     status, filled = (4, 0) if cancelled else (2, report.quantity)
     shared = (
         f"20={_TRANSACTIONS[report.action]}\x01150={status}\x0139={status}\x0138={report.quantity}\x01151=0\x01"
         f"14={filled}\x016={0 if cancelled else decimal_text(report.price)}\x01"
-        f"{optional(15, report.currency)}{_trade(report)}"
+        f"{optional(15, report.currency)}{_trade(report, 20007 if user_tags else 198)}"
     )
     return [
         f"37={side.order_id}\x0117={report.report_id}-{number}\x01"
@@ -45,13 +44,13 @@ def report_id_of(exec_id: str) -> str:
     return exec_id.rpartition("-")[0]
 
 
-def new_order(order: BrokerOrder) -> str:
+def new_order(order: BrokerOrder, user_tags: bool) -> str:
     price = "40=1\x01" if order.limit is None else f"40=2\x0144={decimal_text(order.limit)}\x01"
     return (
         f"11={order.order_id}\x01{optional(1, order.account)}21=1\x01{_stock(order.symbol, order.isin, order.exchange)}"
         f"54={side_code(order.side, order.short)}\x0160={timestamp(order.time_us)}\x0138={order.quantity}\x01{price}"
         f"{optional(15, order.currency)}59={_TIMES_IN_FORCE.get(order.time_in_force, 0)}\x01"
-        f"{optional(20007, order.trade_id)}"
+        f"{optional(20007, order.trade_id) if user_tags else ''}"
     )
 
 
@@ -62,12 +61,12 @@ def cancel_request(cancel: BrokerCancel) -> str:
     )
 
 
-def _trade(report: BrokerReport) -> str:
-    previous_day = "20004=Y\x01" if report.previous_day else ""
+def _trade(report: BrokerReport, trade_tag: int) -> str:
+    previous_day = "20004=Y\x01" if report.previous_day and trade_tag == 20007 else ""
     return (
         f"{_stock(report.symbol, report.isin, report.exchange)}32={report.quantity}\x01"
-        f"31={decimal_text(report.price)}\x0175={_day(report.trade_day)}\x0160={timestamp(report.trade_us)}\x01"
-        f"64={_day(report.settlement_day)}\x01{previous_day}20007={report.trade_id}\x01"
+        f"31={decimal_text(report.price)}\x0175={day_text(report.trade_day)}\x0160={timestamp(report.trade_us)}\x01"
+        f"64={day_text(report.settlement_day)}\x01{previous_day}{trade_tag}={report.trade_id}\x01"
     )
 
 
@@ -87,8 +86,3 @@ def _captured_side(side: ReportedSide) -> str:
 def _stock(symbol: str, isin: str, exchange: str) -> str:
     identifier = f"48={clean(isin)}\x0122=4\x01" if isin else ""
     return f"55={clean(symbol)}\x01{identifier}{optional(207, exchange)}"
-
-
-@lru_cache(maxsize=64)
-def _day(day: date) -> str:
-    return f"{day:%Y%m%d}"

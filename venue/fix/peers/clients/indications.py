@@ -3,6 +3,8 @@
 from typing import Literal
 
 from venue.core.model.commands import Fault, Indicate
+from venue.fix.peers.clients.echoes import read_echo
+from venue.fix.peers.clients.orders import read_trader
 from venue.fix.peers.security import read_particulars, read_stock
 from venue.fix.peers.values import Fields, Unreadable, is_repeat, nearest_side, read_price, read_quantity
 from venue.fix.wire.inbound import Inbound
@@ -10,7 +12,7 @@ from venue.fix.wire.inbound import Inbound
 _ACTIONS: dict[str, Literal["new", "replace", "cancel"]] = {"N": "new", "R": "replace", "C": "cancel"}
 
 
-def read_indication(session: str, message: Inbound) -> Indicate:
+def read_indication(session: str, is_hub: bool, message: Inbound) -> Indicate:
     fields = message.fields
     get = fields.get
     action = _ACTIONS.get(fields["28"], "new")
@@ -23,7 +25,8 @@ def read_indication(session: str, message: Inbound) -> Indicate:
         side=nearest_side(get("54", "")),
         quantity=0,
     )
-    indication.trader, indication.repeat, indication.seq = get("50", ""), is_repeat(fields), message.seq
+    indication.trader, indication.repeat, indication.seq = read_trader(fields, is_hub), is_repeat(fields), message.seq
+    indication.echo = read_echo(fields)
     try:
         if fields["28"] not in _ACTIONS:
             raise Unreadable("unsupported", "IOITransType(28) must be one of N, R, C")

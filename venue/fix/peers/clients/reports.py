@@ -1,15 +1,17 @@
 """What a client is told, as the bodies of FIX messages."""
 
-from venue.config.model import ConditionalTags
+from venue.config.model import FixSession
+from venue.core.model.echo import Echo
 from venue.core.model.events import HaltNotice, MassCancelled, Report, RequestRefused
 from venue.core.model.terms import OrderState
+from venue.fix.peers.clients.echoes import stock_fields
 from venue.fix.peers.values import NO_SYMBOL, decimal_text, reason_text, side_code
 from venue.fix.wire.framing import clean, optional, timestamp
 
 NO_ORDER = "NONE"
 
 _STATUSES = {"open": "0", "filled": "2", "cancelled": "4", "expired": "C", "refused": "8"}
-_EXEC_TYPES = {
+EXEC_TYPES = {
     "accepted": "0",
     "refused": "8",
     "fill": "F",
@@ -20,6 +22,8 @@ _EXEC_TYPES = {
     "corrected": "G",
     "trade_cancelled": "H",
     "status": "I",
+    "pending_cancel": "6",
+    "pending_amend": "E",
 }
 # OrdRejReason(103) and CxlRejReason(102), by reason code. Any other is the venue's choice: 0 and 2.
 _REFUSALS_42 = {"unknown_symbol": 1, "market_closed": 2, "risk_limit": 3, "unknown_order": 5, "duplicate_id": 6}
@@ -30,18 +34,25 @@ _MASS_REFUSALS = {"unsupported": 0, "unknown_symbol": 1}
 
 
 class ReportWriter:
-    def __init__(self, version: str, names: ConditionalTags) -> None:
-        self._is_42, self._names = version == "4.2", names
+    is_full = False
 
-    def execution(self, report: Report) -> str:
-        kind = report.kind
-        status = "1" if report.filled and report.state == "open" else _STATUSES[report.state]
-        exec_type = _EXEC_TYPES[kind]
+    def __init__(self, settings: FixSession) -> None:
+        self._is_42, self._names = settings.version == "4.2", settings.conditional_tags
+        self._user_tags = settings.user_tags
+        self._trade_tag = "20007" if settings.user_tags else "198" if self._is_42 else "527"
+        # A conditional order's own session must know these tags. Its drop copy need not.
+        self._firm_up_tags = settings.user_tags or not settings.drop_copy
+
+    def execution(self, report: Report, status: str = "", exec_type: str = "") -> str:
+        kind, echo = report.kind, report.echo
+        status = status or ("1" if report.filled and report.state == "open" else _STATUSES[report.state])
+        exec_type = exec_type or EXEC_TYPES[kind]
         order_id = report.order_id or NO_ORDER
+        stock = stock_fields(report.symbol, echo, self._is_42, self.is_full) if echo else clean(report.symbol)
         body = (
             f"37={order_id}\x0111={clean(report.client_id) or order_id}\x0117={report.exec_id}\x01"
             f"150={_exec_type_42(exec_type, status) if self._is_42 else exec_type}\x0139={status}\x01"
-            f"55={clean(report.symbol) or NO_SYMBOL}\x0154={side_code(report.side, report.short)}\x01"
+            f"55={stock or NO_SYMBOL}\x0154={side_code(report.side, report.short)}\x01"
             f"38={report.quantity}\x01151={report.left}\x0114={report.filled}\x01"
             f"6={decimal_text(report.average)}\x0160={timestamp(report.time_us)}\x01"
         )
@@ -52,7 +63,7 @@ class ReportWriter:
         if report.trade_id:
             body += (
                 f"32={report.last_quantity}\x0131={decimal_text(report.last_price)}\x01"
-                f"12={decimal_text(report.commission)}\x0113=3\x0120007={report.trade_id}\x01"
+                f"12={decimal_text(report.commission)}\x0113=3\x01{self._trade_tag}={report.trade_id}\x01"
             )
         if kind == "accepted" or (kind == "fill" and not report.elsewhere and not report.indicative):
             return body
@@ -60,13 +71,15 @@ class ReportWriter:
 
     def _particulars(self, report: Report) -> str:
         body = optional(41, report.orig_client_id) + optional(19, report.ref_exec_id) + optional(30, report.elsewhere)
-        if report.indicative:
+        if report.indicative and self._user_tags:
             body += "20003=Y\x01"
-        if report.state == "refused":
+        elif report.indicative and not report.code:
+            body += reason_text("indicative", "the price will be corrected once the day's is known")
+        if "refused" in (report.state, report.kind):
             body += f"103={(_REFUSALS_42 if self._is_42 else _REFUSALS_44).get(report.code, 0)}\x01"
         if report.code:
             body += reason_text(report.code, report.text)
-        if report.kind == "firm_up":
+        if report.kind == "firm_up" and self._firm_up_tags:
             names = self._names
             body += optional(names.tag, names.request) + optional(names.firm_up_id_tag, report.firm_up_id)
         if self._is_42:
@@ -85,15 +98,19 @@ class ReportWriter:
             f"{reason_text(refusal.code, refusal.text)}"
         )
 
-
-def mass_cancel_report(answer: MassCancelled) -> str:
-    scope = 1 if answer.symbol else 7
-    body = f"11={clean(answer.client_id)}\x0137={answer.report_id or NO_ORDER}\x01530={scope}\x01"
-    if answer.code:
-        body += f"531=0\x01532={_MASS_REFUSALS.get(answer.code, 99)}\x01{reason_text(answer.code, answer.text)}"
-    else:
-        body += f"531={scope}\x01533={answer.count}\x01"
-    return body + optional(55, answer.symbol)
+    def mass_cancel(self, answer: MassCancelled) -> str:
+        """Only a session with full reports is known to take more of what was asked than the symbol."""
+        body = f"11={clean(answer.client_id)}\x0137={answer.report_id or NO_ORDER}\x01530={answer.scope}\x01"
+        if answer.code:
+            body += f"531=0\x01532={_MASS_REFUSALS.get(answer.code, 99)}\x01{reason_text(answer.code, answer.text)}"
+        else:
+            body += f"531={answer.scope}\x01533={answer.count}\x01"
+            body += reason_text("requested", f"only orders to {answer.side}") if answer.side else ""
+        if not self.is_full:
+            return body + optional(55, answer.symbol)
+        if answer.symbol:
+            body += f"55={stock_fields(answer.symbol, answer.echo or Echo(), self._is_42, True)}\x01"
+        return body + (f"54={side_code(answer.side, False)}\x01" if answer.side else "")
 
 
 def halt_notice(notice: HaltNotice) -> tuple[str, str]:

@@ -13,7 +13,7 @@ from venue.fix.delivery.outbox import Outbox
 from venue.fix.peers.feeds.levels import Depth
 from venue.fix.peers.feeds.market_data import SUSPENDS, MarketDataReader
 from venue.fix.peers.peer import Peer
-from venue.fix.peers.security import NAMING_TAGS, names, read_stock
+from venue.fix.peers.security import NAMING_TAGS, names, read_particulars, read_stock
 from venue.fix.peers.values import Unreadable, read_time_us
 from venue.fix.wire.framing import clean
 from venue.fix.wire.inbound import Inbound, whole_number
@@ -106,8 +106,9 @@ class Feed(Peer):
         stock, suspends = self._reader.stock(fields), SUSPENDS.get(status)
         if stock and stock.prices.suspended and suspends is False and fields.get("97") == "Y":
             raise Unreadable("unsupported", "with PossResend(97) a resumption may be older than the suspension")
-        if suspends and not self._lines.knows(*names(fields)):
-            text = f"suspended {' '.join(names(fields)).strip()[:48]!a}, which the venue does not list by that name"
+        if suspends and not self._lines.knows(*names(fields), read_particulars(fields)):
+            name = " ".join(fields[tag] for tag in ("55", "48") if tag in fields)
+            text = f"suspended {name[:48]!a}, which the venue does not list by that name"
             return self._reader.with_alerts(self.complaints.alert("message_untaken", text))
         told = [StockStatus(self.settings.name, stock.symbol, suspends)] if stock and suspends is not None else []
         return self._reader.with_alerts(told)
@@ -121,8 +122,9 @@ class Feed(Peer):
         symbols, types = list(wanted), _ENTRY_TYPES[self.settings.version]
         terms = kind.format(0 if self.settings.depth == "full" else 1)  # MarketDepth(264): the whole book, or its top
         terms += f"267={len(types)}\x01" + "".join(f"269={kind}\x01" for kind in types)
-        for at in range(0, len(symbols), SYMBOLS_A_REQUEST):
-            some = symbols[at : at + SYMBOLS_A_REQUEST]
+        most = self.settings.symbols_per_request or SYMBOLS_A_REQUEST
+        for at in range(0, len(symbols), most):
+            some = symbols[at : at + most]
             request_id = f"{self.outbox.numbers.epoch}-{self.outbox.numbers.next_out}"
             stocks = "".join(f"55={clean(symbol)}\x01" for symbol in some)
             self.outbox.say(delivery, "V", f"262={request_id}\x01{terms}146={len(some)}\x01{stocks}")

@@ -13,7 +13,7 @@ from venue.fix.peers.complaints import Complaints
 from venue.fix.peers.feeds.book import Side
 from venue.fix.peers.feeds.entries import is_todays_figure, split_entries, today
 from venue.fix.peers.feeds.levels import CHANGE, DELETE, NEW, Depth
-from venue.fix.peers.security import NAMING_TAGS, PARTICULAR_TAGS, names, read_particulars, read_stock
+from venue.fix.peers.security import NAMING_TAGS, PARTICULAR_TAGS, names, names_stock, read_particulars, read_stock
 from venue.fix.peers.values import Fields, Unreadable, read_average, read_quantity
 from venue.fix.wire.inbound import Inbound, whole_number
 
@@ -75,15 +75,15 @@ class MarketDataReader:
 
     def stock(self, fields: Fields) -> Stock | None:
         """The line that these fields name. News of one that is not listed is none of the venue's business."""
-        symbol, isin = names(fields)
+        (symbol, isin), said = names(fields), read_particulars(fields)
         try:
-            stock = self._lines.find(symbol, isin, read_particulars(fields))
+            stock = self._lines.find(symbol, isin, said)
             for tag in ("207", "275"):
                 if tag in fields and self._lines.is_elsewhere(stock, fields[tag]):
                     raise Refusal("wrong_security", f"the line is priced by {stock.exchange}", "MKT-1")
         except Refusal as refusal:
-            if self._lines.knows(symbol, isin) or refusal.code == "wrong_security":
-                text = f"sent news of {(symbol or isin)[:32]!a} that is ignored: {refusal.text}"
+            if self._lines.knows(symbol, isin, said) or refusal.code == "wrong_security":
+                text = f"sent news of {(symbol or fields.get('48', ''))[:32]!a} that is ignored: {refusal.text}"
                 self._alerts += self._complaints.alert("wrong_security", text)
             return None
         return stock
@@ -110,11 +110,9 @@ class MarketDataReader:
     def _concerned(self, message: Inbound) -> list[str]:
         symbols: set[str | None] = set()
         for tag, value in message.pairs():
-            if tag == "55":
+            if tag in ("55", "48"):
                 symbols.add(value)
-            elif tag == "48":
-                symbols.add(value)
-                symbols.update(line.symbol for line in self._lines.with_isin(value))
+                symbols.update(line.symbol for line in self._lines.with_isin(value) + self._lines.called(value))
             elif tag in ("278", "280"):
                 symbols.update(self._homes.get(value, ()))
         names_none = not symbols and "48" not in message.fields
@@ -206,7 +204,7 @@ class MarketDataReader:
             if len(holders) > 1:
                 raise Unreadable("malformed", "an entry names only an MDEntryID(278) that several stocks have")
             inherited = {"55": holders[0]} | own
-        elif not holders and (None in homes or (not any(names(inherited)) and entry["279"] == DELETE and id)):
+        elif not holders and (None in homes or (not names_stock(inherited) and entry["279"] == DELETE and id)):
             return None, named
         elif not holders and id and entry["279"] == CHANGE and last and self._has_only_named_levels(last.symbol):
             return None, named  # a level of some book that has been lost

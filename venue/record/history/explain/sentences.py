@@ -53,6 +53,8 @@ def reported(report: Report) -> str:
             return f"{capitalised(_PAST[report.side])} {deal}{price}{where}. {report.left:,} left."
         case "amended":
             return f"Amended to {report.quantity:,}, {limit_in_words(report.limit)}. {report.left:,} left."
+        case "pending_cancel" | "pending_amend":
+            return f"A request to {report.kind.removeprefix('pending_')} it waited for its broker."
         case "cancelled":
             return f"Cancelled with {report.filled:,} filled: {report.text or 'its owner asked'}."
         case "expired":

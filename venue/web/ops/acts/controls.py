@@ -39,21 +39,21 @@ class Lifting(Body):
     reason: Reason = ""
 
 
-def _scope(body: Scope) -> tuple[str, str]:
+def _scope(call: Call, body: Scope) -> tuple[str, str]:
     # A script's unset variable must not halt the whole venue.
     if "" in (body.symbol, body.market):
         raise ApiError("bad_request", "`symbol` or `market` is empty; leave both out to mean the whole venue")
-    return body.symbol or "", body.market or ""
+    return call.symbol(body.symbol or ""), body.market or ""
 
 
 @routes.add("POST", "/ops/halt", OPERATOR, "Halt a stock, a market or the venue")
 async def halt(call: Call, body: Halting) -> None:
-    call.submit(commands.Halt(call.user, *_scope(body), cancel_orders=body.orders == "cancel"))
+    call.submit(commands.Halt(call.user, *_scope(call, body), cancel_orders=body.orders == "cancel"))
 
 
 @routes.add("POST", "/ops/resume", OPERATOR, "Lift the halt of the same scope")
 async def resume(call: Call, body: Scope) -> None:
-    call.submit(commands.Resume(call.user, *_scope(body)))
+    call.submit(commands.Resume(call.user, *_scope(call, body)))
 
 
 @routes.add("POST", "/ops/cancel", OPERATOR, "Cancel an order, or all of a firm's or a stock's")
@@ -65,7 +65,7 @@ async def cancel(call: Call, body: Cancelling) -> None:
         past = await call.venue.record.history.order(body.order)
         if past and past.state != "open":
             raise ApiError("too_late", f"the order is already {past.state}")
-    call.submit(commands.ForceCancel(call.user, body.order or "", body.firm or "", body.symbol or ""))
+    call.submit(commands.ForceCancel(call.user, body.order or "", body.firm or "", call.symbol(body.symbol or "")))
 
 
 @routes.add("POST", "/ops/firms/{name}/suspend", OPERATOR, "Cancel a firm's orders and indications, and take no more")
@@ -92,19 +92,19 @@ async def unbar(call: Call, name: str, body: Empty) -> None:
     "POST", "/ops/stocks/{symbol:path}/restrict", OPERATOR, "Restrict a stock, ending its orders and indications"
 )
 async def restrict(call: Call, symbol: str, body: Empty) -> None:
-    call.submit(commands.RestrictStock(call.user, symbol, True))
+    call.submit(commands.RestrictStock(call.user, call.symbol(symbol), True))
 
 
 @routes.add("POST", "/ops/stocks/{symbol:path}/unrestrict", OPERATOR, "Lift the operator's restriction of a stock")
 async def unrestrict(call: Call, symbol: str, body: Empty) -> None:
-    call.submit(commands.RestrictStock(call.user, symbol, False))
+    call.submit(commands.RestrictStock(call.user, call.symbol(symbol), False))
 
 
 @routes.add(
     "POST", "/ops/stocks/{symbol:path}/lift-suspension", OPERATOR, "Lift a suspension that the feed never ended"
 )
 async def lift_suspension(call: Call, symbol: str, body: Lifting) -> None:
-    call.submit(commands.LiftSuspension(call.user, symbol, body.reason))
+    call.submit(commands.LiftSuspension(call.user, call.symbol(symbol), body.reason))
 
 
 @routes.add("POST", "/ops/markets/{code}/close", OPERATOR, "Close a market early for the day")

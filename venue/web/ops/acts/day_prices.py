@@ -40,7 +40,7 @@ class PricePreview(Struct):
 
 @routes.add("POST", _PATH, OPERATOR, "Give today's close or VWAP in the feed's place, or put it right")
 async def give_price(call: Call, symbol: str, body: DayPrice) -> None:
-    price, corrections = body.price.value, []
+    symbol, price, corrections = call.symbol(symbol), body.price.value, []
     if body.previous_day:
         stock, reason = call.engine.listing.find(symbol), f"the day's {body.kind} price was corrected"
         for trade in _trades(call, stock, body.kind, stock.market.previous_day):
@@ -54,7 +54,7 @@ async def give_price(call: Call, symbol: str, body: DayPrice) -> None:
 
 @routes.add("GET", _PATH, OPERATOR, "What giving this close or VWAP would do, and why it may be a slip")
 async def preview_price(call: Call, symbol: str, query: DayPrice) -> PricePreview:
-    stock, kind, price = call.engine.listing.find(symbol), query.kind, query.price.value
+    stock, kind, price = call.engine.listing.find(call.symbol(symbol)), query.kind, query.price.value
     check_price(price)
     market = stock.market
     past = _trades(call, stock, kind, market.previous_day)
