@@ -265,6 +265,8 @@ def test_a_reject_goes_back_the_way_its_message_came(peer):
         assert answer(peer, *wanted, *given) == ("3", "a", "b", "c", None, None, None)
         peer.send("D", order(peer), dict(zip(given, ("a", "", "c"), strict=True)))
         assert answer(peer, 373, *wanted) == ("3", "4", "a", None, "c")
+    peer.send("D", order(peer, _54="Z"), {50: "a", 57: "b", 142: "c"})
+    assert answer(peer, 57, 50, 143) == ("3", "a", "b", "c")
 
 
 @pytest.mark.parametrize("seq", [1, 9])

@@ -10,7 +10,7 @@ from tests.support.process import VenueProcess, merged
 
 # Each would change what the order is, so the venue refuses it (ORD-1).
 INSTRUCTIONS = (18, 63, 99, 111, 126, 152, 168, 192, 210, 211, 218, 236, 389, 423, 432, 516, 640, 847, 849, 854)
-INSTRUCTIONS += (835, 836, 837, 838)
+INSTRUCTIONS += (64, 78, 835, 836, 837, 838)
 # Each would name another security (MKT-16).
 OTHER_LINE = (65, 200, 201, 202, 205, 206, 231, 460, 461, 541, 555, 711)
 BUY = {55: "0700.HK", 54: 1, 38: "20000.00", 40: 2, 44: "400.2000", 59: 0, 100: "BLOCK", 110: "10000.0", 167: "CS"}
@@ -52,7 +52,7 @@ def test_a_clients_messages_with_every_standard_field_and_group(rig, stock, vers
     assert statuses("3", {}) == statuses("j", {}) == []
     if version == "4.4":
         assert statuses("AF", {585: 7}) == ["4"]
-        assert statuses("q", {11: "d", 530: 7}) == ["r"]
+        assert statuses("q", {11: "d", 530: 7}) == ["requested: only orders to buy"]
 
 
 @both_versions

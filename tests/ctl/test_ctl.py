@@ -6,6 +6,7 @@ import socket
 import pytest
 
 from tests.fix.certificates import certificate
+from tests.support.fix_client import FixClient
 from tests.support.process import PASSWORD, VenueProcess
 from tests.support.staffed import staffed_venue
 from venue.cli import main
@@ -57,10 +58,25 @@ def test_there_is_a_command_for_every_staff_call():
 def test_every_look_prints(ctl, v):
     v.advance(11)
     needs = {"history": [v.traded], "activity": ["alpha"], "check-price": ["0700.HK", "close", "400"]}
+    needs["messages"] = ["FEED"]
     printed = {name: ctl(name, *needs.get(name, [])) for name, call in CALLS.items() if call.method == "GET"}
     assert {name: text for name, (status, text) in printed.items() if status or not text.strip()} == {}
     assert printed["trades"][1].splitlines()[1].split()[3:9] == ["0700.HK", "block", "10,000", "400", "alpha", "beta"]
     assert "AUTO-5" in printed["history"][1] and "BROKER DOWN" in printed["markets"][1]
+
+
+def test_why_sessions_failed_and_what_they_sent(ctl, v):
+    FixClient("NOBODY").try_log_on(v.process.fix_port)
+    alpha = v.fix("ALPHA")
+    alpha.send("3", {45: 2, 58: "no\x1b[2J thanks"})
+    alpha.sync()
+    for words in (["sessions"], ["incidents"]):
+        printed = ctl(*words)[1]
+        assert "SenderCompID(49) 'NOBODY'" in printed and '"no\\x1b[2J thanks"' in printed
+    assert "NOBODY" not in ctl("incidents", "ALPHA")[1]
+    lines = [line.split() for line in ctl("messages", "ALPHA")[1].splitlines()]
+    assert lines[0][1:] == ["in", "1", "Logon"] and ["554", "Password", "(hidden)"] in lines
+    assert ["54", "Side", "1", "(buy)"] in lines and ["58", "Text", "no\\x1b[2J", "thanks"] in lines
 
 
 def test_acts_and_their_exit_codes(ctl, v, deaf_url):

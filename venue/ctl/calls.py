@@ -56,6 +56,7 @@ _STATE = Argument("--state", "only these", choices=("open", "finished"))
 _USER = Argument("--by", "only this user's", "user", metavar="USER")
 _MOST = Argument("--limit", "the most rows (1000)", type=whole_number, metavar="N")
 _FIRM, _SYMBOL = Argument("firm", "the firm's name"), Argument("symbol", "the stock")
+_SESSION = Argument("session", "its SenderCompID")
 _TRADE, _ORDER = Argument("trade", "the trade's ID"), Argument("order", "the order's ID")
 _REASON = Argument("--reason", "why, for the record", required=True)
 _GROUND = Argument("--ground", "needed in the block book", choices=("error", "consent"))
@@ -110,12 +111,18 @@ GROUPS: dict[str, tuple[Call, ...]] = {
         _act("price", "give today's close or VWAP in the feed's place, or put it right", "/ops/stocks/{symbol}/price",
              *_DAY_PRICE, question="Give the price ({})? Indicative fills become final at it.", previewed=True),
         _look("check-price", "what `price` would do, without doing it", *_DAY_PRICE, path="/ops/stocks/{symbol}/price"),
-        _look("sessions", "FIX sessions with their sequence numbers",
+        _look("sessions", "FIX sessions with their sequence numbers, and the latest incident of each",
               columns="name firm role version connected next_in next_out last_heard peer unread_bytes untaken"),
+        _look("incidents", "failed logons, Logouts and Rejects, with their causes",
+              Argument("session", "only this one's", nargs="?"), _MOST, columns="time session kind count peer cause"),
+        _look("messages", "a session's latest messages, decoded", _SESSION,
+              Argument("--heartbeats", "those and TestRequests too", action="store_const", const="true"),
+              Argument("--limit", "the most messages (100), up to 1000", type=whole_number, metavar="N"),
+              path="/ops/sessions/{session}/messages"),
         _act("disconnect", "log a session out", "/ops/sessions/{session}/disconnect",
-             Argument("session", "its SenderCompID"), question="Disconnect {}? Its open orders may be cancelled."),
+             _SESSION, question="Disconnect {}? Its open orders may be cancelled."),
         _act("set-numbers", "set the sequence numbers of a session's next Logon", "/ops/sessions/{session}/numbers",
-             Argument("session", "its SenderCompID"),
+             _SESSION,
              Argument("--next-in", "the number that the venue expects next", type=whole_number, metavar="N"),
              Argument("--next-out", "the number that the venue sends next", type=whole_number, metavar="N"),
              question="Set the sequence numbers ({})?"),

@@ -8,6 +8,7 @@ Row = dict[str, Any]
 _TIME = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d:\d\d)(?:\.\d+)?Z")
 _FIGURE = re.compile(r"-?[\d,]+(\.\d+)?|-")
 _UNGROUPED = ("next_in", "next_out", "status")  # figures that people compare with a FIX log, or know by sight
+_MOST_STRANGERS = 5
 
 
 def harmless(text: str) -> str:
@@ -49,6 +50,25 @@ def story(steps: list[Row]) -> Iterator[str]:
         yield harmless(f"{step['time']}  {step['text']}{f'  [{said}]' if said else ''}")
         if step["orders"]:
             yield from (f"    {line}" for line in table(step["orders"], []))
+
+
+def sessions(rows: list[Row], incidents: list[Row], columns: list[str]) -> Iterator[str]:
+    """Below the table comes each session's latest incident, and the latest few of peers that named none."""
+    yield from show(rows, columns)
+    latest = [{"time": r["cause_time"], "session": r["name"], "cause": r["cause"]} for r in rows if r.get("cause")]
+    strangers = [row | {"session": f"({row['peer']})"} for row in incidents if not row["session"]][:_MOST_STRANGERS]
+    if causes := sorted(latest + strangers, key=lambda row: row["time"], reverse=True):
+        yield from ("", *table(causes, ["time", "session", "cause"]))
+
+
+def messages(newest_first: list[Row]) -> Iterator[str]:
+    if not newest_first:
+        yield "None."
+    for message in reversed(newest_first):
+        yield harmless(f"{message['time']}  {message['direction']:3}  {message['seq']}  {message['name']}")
+        for field in message["fields"]:
+            meaning = f"  ({field['meaning']})" if field["meaning"] else ""
+            yield harmless(f"  {field['tag']:7} {field['name'] or '':24} {field['value']}{meaning}")
 
 
 def calendars(markets: list[Row]) -> Iterator[str]:

@@ -9,15 +9,17 @@ from prometheus_client.registry import Collector
 
 from venue.config.model import Config, FixSession
 from venue.fix import metrics
+from venue.fix.diagnosis.logbook import Logbooks
 from venue.fix.door.connection import Connection
 from venue.fix.door.door import Door
 from venue.fix.door.logons import Refused
 from venue.fix.sessions.post import Post, Record
 from venue.fix.sessions.session import Session
 from venue.fix.sessions.session_layer import LOGOUT_WAIT_S
+from venue.fix.wire.inbound import Inbound
 from venue.record.batch import Batch
 from venue.runtime.sequencer import Sequencer
-from venue.runtime.sessions import SessionState
+from venue.runtime.sessions import FixMessage, Incident, SessionState
 from venue.runtime.stopped import Stopped
 
 TICK_S = 1.0
@@ -29,14 +31,24 @@ class Gateway(Collector):
     def __init__(self, config: Config, sequencer: Sequencer, record: Record) -> None:
         self._sequencer = sequencer
         self._post = Post(config.comp_id, sequencer, record)
-        self._door = Door(config, self._admit)
+        self._logbooks = Logbooks()
+        self._door = Door(config, self._admit, self._logbooks)
         self._sessions: dict[str, Session] = {}
         self._ticking: asyncio.Task[None] | None = None
-        self._set_sessions(config)
+        self._set_sessions(config, record.time_us or sequencer.clock.now_us())
+
+    @property
+    def next_reset_us(self) -> int | None:
+        return min(filter(None, (session.reset_due_us for session in self._sessions.values())), default=None)
+
+    @property
+    def incident_count(self) -> int:
+        return self._logbooks.count
 
     async def start(self) -> int:
         """Listen and dial. Returns the port."""
         port = self._door.open()
+        self.keep_schedules()
         self._ticking = asyncio.create_task(self._tick())
         for session in self._sessions.values():
             session.start_dialling()
@@ -67,10 +79,23 @@ class Gateway(Collector):
     def reconfigure(self, config: Config) -> None:
         """Add, change and remove sessions. One is logged out only if it is removed, or is now another kind."""
         self._door.reconfigure(config)
-        self._set_sessions(config)
+        self._set_sessions(config, self._sequencer.clock.now_us())
 
-    def sessions(self) -> list[SessionState]:
-        return [session.status() for session in self._sessions.values()]
+    def session(self, name: str) -> Session:
+        return self._sessions[name]
+
+    def sessions(self, discreet: bool = False) -> list[SessionState]:
+        return [session.status(discreet) for session in self._sessions.values()]
+
+    def incidents(self, name: str = "") -> list[Incident]:
+        return self._logbooks.incidents(name)
+
+    def messages(self, name: str, after: int, most: int, heartbeats: bool) -> list[FixMessage]:
+        return self._logbooks.by_session[name].messages(after, most, heartbeats)
+
+    def keep_schedules(self, at_once: bool = False) -> None:
+        for session in self._sessions.values():
+            session.keep_schedule(at_once)
 
     def disconnect(self, name: str) -> bool:
         """Log a session out. It may log on again. Returns whether it was connected."""
@@ -86,7 +111,9 @@ class Gateway(Collector):
     def collect(self) -> Iterator[Metric]:
         return metrics.collect(self._sessions.values(), self._door.refusals)
 
-    def _set_sessions(self, config: Config) -> None:
+    def _set_sessions(self, config: Config, since_us: int) -> None:
+        """The sessions' schedules apply from `since_us`, which at a start is when the venue last ran."""
+        self._logbooks.configure(config)
         for name, session in list(self._sessions.items()):
             settings = config.sessions.get(name)
             if settings and session.can_become(settings):
@@ -99,21 +126,23 @@ class Gateway(Collector):
             del self._sessions[name]
         for name, settings in config.sessions.items():
             if name not in self._sessions:
-                session = self._sessions[name] = Session(settings, config, self._post)
+                session = self._sessions[name] = Session(settings, config, self._post, self._logbooks.by_session[name])
                 self._post.writers[name] = session.peer.write
                 if self._ticking:
                     session.start_dialling()
+            self._sessions[name].follow_schedule(since_us)
 
-    async def _admit(self, settings: FixSession, connection: Connection, logon: str) -> None:
+    async def _admit(self, settings: FixSession, connection: Connection, logon: Inbound, text: str) -> None:
         if not self._post.may_send():
-            raise Refused("stopped", settings.name)
-        await self._sessions[settings.name].admit(connection, logon)
+            raise Refused("stopped", "the venue has stopped", settings.name)
+        await self._sessions[settings.name].admit(connection, logon, text)
 
     async def _tick(self) -> None:
         while self._post.may_send():
             for session in list(self._sessions.values()):
                 if session.link:
                     session.link.tick()
+            self.keep_schedules()
             await asyncio.sleep(TICK_S)
         for session in self._sessions.values():
             session.abort()

@@ -1,11 +1,14 @@
 """The FIX sessions as staff see and control them, so that the web server need not know the gateway."""
 
 from datetime import datetime
-from typing import Protocol
+from typing import Literal, Protocol
 
 from msgspec import Struct
 
 from venue.core.model.terms import Pace, Role
+
+# `refused` is by the door, before any session is touched.
+IncidentKind = Literal["refused", "logon_failed", "dial_failed", "ended", "reject", "garbled", "reset"]
 
 
 class FeedState(Struct):
@@ -30,10 +33,53 @@ class SessionState(Struct):
     unread_bytes: int
     untaken: int  # messages of this run that raised an alert, or would have but for the limit on those (RPT-11)
     feed: FeedState | None
+    next_reset: datetime | None  # by the venue's clock
+    cause: str | None  # of its latest incident
+    cause_time: datetime | None
+
+
+class Incident(Struct):
+    """A failed logon, the end of a connection, a Reject in either direction, or a reset."""
+
+    time: datetime  # real, and of the latest if it has happened more than once
+    session: str | None  # none if the peer gave no name that the venue knows
+    kind: IncidentKind
+    cause: str
+    peer: str | None  # its host
+    count: int
+
+
+class FixField(Struct):
+    tag: int
+    name: str | None
+    value: str
+    meaning: str | None
+
+
+class FixMessage(Struct):
+    place: int  # rises with each of the session's messages in this run
+    time: datetime  # real
+    direction: Literal["in", "out"]
+    seq: int
+    type: str
+    name: str
+    fields: list[FixField]
 
 
 class Sessions(Protocol):
-    def sessions(self) -> list[SessionState]: ...
+    @property
+    def next_reset_us(self) -> int | None: ...
+
+    @property
+    def incident_count(self) -> int: ...
+
+    def sessions(self, discreet: bool = False) -> list[SessionState]: ...
+
+    def incidents(self, name: str = "") -> list[Incident]: ...
+
+    def messages(self, name: str, after: int, most: int, heartbeats: bool) -> list[FixMessage]: ...
+
+    def keep_schedules(self, at_once: bool = False) -> None: ...
 
     def disconnect(self, name: str) -> bool: ...
 

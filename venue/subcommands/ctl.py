@@ -66,12 +66,19 @@ def _run(arguments: argparse.Namespace) -> None:
         _confirm(call, arguments)
     with client.logged_in(*_login(arguments)):
         answer: Any = _make(client, call, arguments) if call else export.run(client, arguments)
+        # An older venue keeps no incidents, and gives no `cause`.
+        has_incidents = arguments.command == "sessions" and not arguments.json and answer and "cause" in answer[0]
+        incidents = client.call("GET", "/ops/incidents") if has_incidents else []
     if arguments.json:
         print(json.dumps(answer, indent=2))
     elif call and answer == {}:
         print(call.done)
     elif arguments.command == "history":
         print(*output.story(answer), sep="\n")
+    elif call and call.name == "sessions":
+        print(*output.sessions(answer, incidents, call.columns.split()), sep="\n")
+    elif arguments.command == "messages":
+        print(*output.messages(answer), sep="\n")
     elif arguments.command == "calendar":
         print(*output.calendars(answer), sep="\n")
     else:

@@ -4,6 +4,7 @@ import socket
 import ssl
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -37,23 +38,23 @@ def test_a_bad_logon_is_disconnected_and_changes_nothing(rig):
     strangers = [
         FixClient("ALPHA", "4.2", password="wrong"),
         FixClient("ALPHA", "4.2", password=None),
-        FixClient("ALPHA", "4.4"),
-        FixClient("ALPHA", "4.2", target="OTHER"),
+        FixClient("ALPHA", "4.4", password="wrong"),
+        FixClient("ALPHA", "4.2", target="OTHER", password="wrong"),
         FixClient("NOBODY", "4.2"),
     ]
-    assert FixClient("ALPHA", "4.2").try_log_on(rig.port, reset=True) is None
+    assert FixClient("ALPHA", "4.2").try_log_on(rig.port, reset=True).kind == "5"
     assert trades_normally(alpha)
     alpha.log_out()
     before = rig.status("ALPHA")
     for stranger in strangers:
         assert stranger.try_log_on(rig.port, reset=True) is None
-    for fields, header in [({108: -1}, {}), ({98: 1}, {}), ({141: "X"}, {}), ({}, {52: "20000101-00:00:00"})]:
+    for fields, header in [({98: 1}, {}), ({141: "X"}, {}), ({}, {52: "20000101-00:00:00"})]:
         stranger = rig.client("ALPHA").connect(rig.port)
         stranger.send("A", {98: 0, 108: 30, 141: "Y", 554: "secret"} | fields, header)
-        assert stranger.read_to_end() == []
+        assert stranger.read_to_end() == []  # not even a Logout, while a report is waiting
     assert (rig.status("ALPHA").next_in, rig.status("ALPHA").next_out) == (before.next_in, before.next_out)
     assert alpha.log_on(rig.port).sync()[-1].code == "disconnected"
-    assert refusals(rig)["password"] == 2
+    assert refusals(rig)["password"] == 4
     assert samples(rig, "venue_fix_sessions")["member"] == 1
 
 
@@ -147,6 +148,45 @@ def test_a_client_is_not_read_while_the_disk_is_behind(rig):
     assert len(beta.sync()) == 6000
 
 
+@pytest.mark.parametrize("version", ["4.2", "4.4"])
+def test_a_password_may_come_in_raw_data(rig, version):
+    beta = rig.start(settings("beta", fix=version, password="a=b c")).client("BETA", password=None)
+    assert beta.try_log_on(rig.port, True, {95: 5, 96: "a=b d"}) is None
+    assert beta.try_log_on(rig.port, True, {95: 5, 96: "a=b c", 554: "wrong"}) is None
+    assert trades_normally(beta.log_on(rig.port, True, {95: 5, 96: "a=b c"}))
+    beta.send("A", {98: 0, 108: 30, 141: "Y", 95: 5, 96: "other"}, seq=1)
+    assert beta.read_to_end() == []
+
+
+def test_a_session_logs_on_only_from_its_networks(rig):
+    beta = rig.start(settings("beta", allow_from=["192.0.2.0/24", "::1"])).client("BETA")
+    assert beta.try_log_on(rig.port) is None
+    assert rig.status("BETA").cause == "127.0.0.1 is not among the session's `allow_from`"
+    assert refusals(rig) == {"address": 1}
+    rig.reconfigure(settings("beta", allow_from=["192.0.2.0/24", "127.0.0.0/8"]))
+    assert trades_normally(beta.log_on(rig.port, reset=True))
+
+
+@pytest.mark.parametrize("subject, password", [("CN=known", None), ("known", None), ("/CN=known", "secret")])
+def test_a_certificate_names_its_session(rig, tmp_path, subject, password):
+    cert, key = certificate(tmp_path, "venue")
+    known, other = certificate(tmp_path, "known"), certificate(tmp_path, "other")
+    (tmp_path / "ca.crt").write_text(Path(known[0]).read_text() + Path(other[0]).read_text())
+    tls = {"cert": cert, "key": key, "client_ca": str(tmp_path / "ca.crt")}
+    rig.start({"fix": {"tls": tls}} | settings("beta", certificate=subject, password=password))
+
+    def logs_on(identity, password):
+        context = ssl.create_default_context(cafile=cert)
+        context.load_cert_chain(*identity)
+        with rig.client("BETA", password=password) as client:
+            return client.try_log_on(rig.port, reset=True, tls=context) is not None
+
+    assert not logs_on(other, "secret")
+    assert rig.status("BETA").cause == "the certificate's subject, 'CN=other', is not the session's"
+    assert logs_on(known, None) == (password is None)
+    assert logs_on(known, "secret")
+
+
 @pytest.mark.parametrize("client_certificates", [False, True])
 def test_tls(rig, tmp_path, client_certificates):
     cert, key = certificate(tmp_path, "venue")
@@ -164,3 +204,5 @@ def test_tls(rig, tmp_path, client_certificates):
     assert answer(known)
     if client_certificates:
         assert not answer(unknown) and not answer(None)
+        for cause in ("certificate is not trusted", "did not return a certificate"):
+            wait_until(lambda cause=cause: cause in str(rig.call(rig.gateway.incidents)), 10)

@@ -5,8 +5,8 @@ import ssl
 import pytest
 
 from tests.fix.certificates import certificate
-from tests.fix.rig import KEEP_ORDERS, settings
-from tests.support.fix_client import FixClient
+from tests.fix.rig import KEEP_ORDERS, session, settings
+from tests.support.fix_client import FixClient, utc_now
 from tests.support.http_client import HttpClient
 from tests.support.process import VenueProcess, merged, wait_until
 
@@ -78,6 +78,20 @@ def test_mkt_15_a_cancel_of_a_waiting_order_finds_it(rig):
     market = Waiting(rig)
     market.alpha.cancel(market.alpha.order("buy", 10_000))
     assert [market.alpha.expect().pick(39, 14) for _ in range(2)] == [("0", "0"), ("4", "0")]
+
+
+@pytest.mark.parametrize("kind, fields", [("F", {41: "same", 55: STOCK, 54: 1}), ("q", {530: 7})])
+def test_who_7_one_firm_s_cancel_hurries_no_other_firm_s_order_past_the_feed(rig, kind, fields):
+    carrier = {"role": "hub", "sessions": {"HUB": session(on_behalf_of={"A": "alpha", "G": "gamma"})}}
+    market = Waiting(rig, merged(PATIENT, {"firms": {"network": carrier}}))
+    hub = rig.log_on("HUB")
+    for firm in "AG":
+        hub.send("D", hub.order_fields("buy", 10_000, tags={11: "same"}), {115: firm})
+    hub.send(kind, {11: "stop", 60: utc_now()} | fields, {115: "G"})
+    answers = [hub.expect() for _ in range(2 + (kind == "q"))]
+    assert {answer[128] for answer in answers} == {"G"} and answers[-1][39] == "4"
+    market.finish_quote()
+    assert hub.sync()[-1].pick(128, 31) == ("A", "401.5")
 
 
 def test_mkt_15_an_order_waits_no_longer_than_the_limit_and_then_has_no_sound_quote(rig):

@@ -84,3 +84,25 @@ def test_a_dialled_feed_over_tls(rig, listener, tmp_path, trusted):
     answer(feed, context.wrap_socket(connection, server_side=True))
     feed.quote(BID, ASK)
     assert cross(rig.log_on("ALPHA"), rig.log_on("BETA"))[31] == MID
+
+
+@pytest.mark.parametrize("version", ["4.2", "4.4"])
+def test_all_that_a_dialled_peer_is_sent_has_what_it_assigned(rig, listener, version):
+    assigned = {"sender_comp_id": "ACCT1", "sender_sub_id": "Q", "target_sub_id": "R", "deliver_to": "DESK"}
+    rig.start(dialled("broker", listener, fix=version, username="u1", **assigned)).open_market()
+    broker = rig.client("BROKER", target="ACCT1")
+    assert answer(broker, listener.accept()[0]).pick(553, 554) == ("u1", "secret")
+    broker.sync()
+    trade_id = cross(rig.log_on("ALPHA"), rig.log_on("BETA"))[20007]
+    broker.send("1", header={115: "DESK"})
+    broker.send("2", {7: 1, 16: 0})
+    broker.sync()
+    broker.sync()
+    assert {"A", "0", "3", "4"} < {message.kind for message in broker.wire}
+    assert (trade_id, "Y") in [message.pick(20007, 43) for message in broker.wire]
+    for message in broker.wire:
+        assert [message.every(tag) for tag in (49, 50, 57, 128)] == [[value] for value in assigned.values()]
+
+    rig.reconfigure(dialled("broker", listener, fix=version, **assigned | {"target_sub_id": "S"}))
+    assert "configuration" in broker.read_to_end()[-1][58]
+    assert answer(broker, listener.accept()[0]).pick(57, 553) == ("S", None)

@@ -109,7 +109,7 @@ def test_a_message_with_no_number_or_another_version_is_logged_out(rig, beta):
     beta.log_on(rig.port, reset=True).socket.sendall(
         framed("4.2", f"35=0\x0134=2\x0149=BETA\x0152={utc_now()}\x0156=VENUE\x01")
     )
-    assert beta.read()[58] == "Incorrect BeginString"
+    assert beta.read()[58] == "Incorrect BeginString: BeginString(8) is 'FIX.4.2', and must be FIX.4.4"
 
 
 def test_a_message_that_breaks_the_format_is_rejected_with_its_cause(beta):

@@ -7,13 +7,11 @@ are read back from the record a chunk at a time, as fast as the peer takes them.
 import asyncio
 from collections import deque
 from collections.abc import Callable
-from typing import Protocol
 
 import structlog
 from msgspec import Struct
 
-from venue.fix.delivery.numbers import Numbers
-from venue.fix.delivery.replay import History, replay
+from venue.fix.delivery.replay import History, Source, replay
 from venue.fix.door.connection import Connection
 from venue.record.batch import Sent
 
@@ -23,15 +21,6 @@ MOST_BUFFERED_BYTES = 2**20
 MOST_RESENDS = 100  # waiting to be served
 STALLED_TICKS = 2  # with no progress, for a peer that is over its limit
 STUCK_TICKS = 60  # with no progress, for any peer
-
-
-class Source(Protocol):
-    name: str
-    comp_id: str
-    numbers: Numbers
-
-    def changed(self) -> None:
-        """Have `numbers` stored soon."""
 
 
 class _Job(Struct):
@@ -69,8 +58,7 @@ class Delivery:
         if sum(job.resend for job in self._jobs) < MOST_RESENDS:
             self._queue(_Job(epoch, first, last, resend))
         else:
-            log.warning("too many resend requests", session=self._source.name)
-            self.connection.abort()
+            self.connection.abort(f"more than {MOST_RESENDS} ResendRequests were waiting")
 
     def close(self) -> None:
         """Close once all that came before has been written."""
@@ -78,8 +66,8 @@ class Delivery:
         if not self._jobs:
             self.connection.close()
 
-    def abort(self) -> None:
-        self.connection.abort()
+    def abort(self, cause: str) -> None:
+        self.connection.abort(cause)
         if self._task:
             self._task.cancel()
 
@@ -115,15 +103,13 @@ class Delivery:
                 self.connection.close()
         except Exception:
             log.exception("could not read a session's messages from the record", session=self._source.name)
-            self.connection.abort()
+            self.connection.abort("the venue could not read the session's messages from its record")
         finally:
             self._task = None
 
     async def _send_chunk(self, job: _Job) -> None:
         source = self._source
-        data, last = await replay(
-            self._history, source.comp_id, source.name, source.numbers, job.first, job.last, job.resend
-        )
+        data, last = await replay(self._history, source, job.first, job.last, job.resend)
         if job.epoch != source.numbers.epoch:
             return
         if not self._may_send() or not self.connection.write(data):

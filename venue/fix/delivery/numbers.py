@@ -36,6 +36,7 @@ class Numbers(Row):
     first_seq: int = 1  # of this epoch
     next_first_seq: int = 0  # if set, the venue's next Logon begins an epoch with this number
     firm: str = ""  # whose messages these are
+    reset_due_us: int = 0  # its next scheduled reset, by the venue's clock
 
     def owe(self, first: int, last: int, seen: bool = False) -> None:
         self.settle(first, last)

@@ -1,12 +1,13 @@
 """Numbers and frames a session's messages while a batch is sealed, and plans their delivery for once it is stored."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import Protocol
 
 from venue.fix.delivery.delivery import Delivery
 from venue.fix.delivery.numbers import Numbers
-from venue.fix.wire.framing import frame, sending_time
+from venue.fix.wire.framing import frame, optional, sending_time
 from venue.record.batch import Sent
 
 # A resend reads whole runs back, so they are kept short.
@@ -24,27 +25,37 @@ class Sealer(Protocol):
 
 
 class Outbox:
-    """Outlives its session's connections. Only `changed` may be called outside the sealing of a batch."""
+    """Outlives its session's connections. Only `address` and `changed` may be called outside the sealing of a batch."""
 
     def __init__(self, comp_id: str, name: str, numbers: Numbers, sealer: Sealer) -> None:
         self.comp_id, self.name, self.numbers = comp_id, name, numbers
         self.live: Delivery | None = None  # where reports go, at this point of the batch
         self.before_finish: Callable[[], None] | None = None
+        self.route = ""  # header fields that every message has
+        self._repeats: re.Pattern[str] | None = None  # the same tags, as a Reject may have them too
         self._sealer = sealer
         self._run: list[bytes] = []
         self._header = ""  # set while the batch has messages for it
+
+    def address(self, comp_id: str, route: dict[int, str]) -> None:
+        """Send as `comp_id` from here on, with these header fields."""
+        self.comp_id, self.route = comp_id, "".join(optional(tag, value) for tag, value in route.items())
+        tags = "|".join(str(tag) for tag, value in route.items() if value)
+        self._repeats = re.compile(rf"(?<![^\x01])(?:{tags})=[^\x01]*\x01") if tags else None
 
     def add(self, kind: str, body: str) -> int:
         """Number a message, whether or not the session is connected. Returns its number."""
         numbers = self.numbers
         seq = numbers.next_out
         if not self._header:
-            self._header = f"49={self.comp_id}\x0152={sending_time()}\x0156={self.name}\x01"
+            self._header = f"{self.route}49={self.comp_id}\x0152={sending_time()}\x0156={self.name}\x01"
             numbers.batch_first = seq
             self._sealer.touch(self)
         elif len(self._run) >= MOST_IN_RUN:
             self.cut()
         numbers.next_out = seq + 1
+        if self._repeats:
+            body = self._repeats.sub("", body)
         self._run.append(frame(numbers.version, f"35={kind}\x0134={seq}\x01{self._header}{body}"))
         return seq
 

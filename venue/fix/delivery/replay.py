@@ -16,8 +16,8 @@ _PERISHABLE = frozenset("01245AV")
 _POSSIBLE_RESEND = "97=Y\x01"
 # As `Outbox` frames them. What the venue sends holds no data field, so a CheckSum(10) can only be the end.
 _STORED = re.compile(
-    r"8=[^\x01]+\x019=\d+\x0135=(\w+)\x0134=(\d+)\x0149=[^\x01]+\x0152=([^\x01]+)\x0156=[^\x01]+\x01"
-    r"((?:[^\x01]+\x01)*?)10=\d{3}\x01"
+    r"8=[^\x01]+\x019=\d+\x0135=(\w+)\x0134=(\d+)\x01(?:[^\x01]+\x01)*?49=[^\x01]+\x01"
+    r"52=([^\x01]+)\x0156=[^\x01]+\x01((?:[^\x01]+\x01)*?)10=\d{3}\x01"
 )
 
 
@@ -27,16 +27,25 @@ class History(Protocol):
     ) -> list[Sent]: ...
 
 
+class Source(Protocol):
+    name: str
+    comp_id: str
+    route: str
+    numbers: Numbers
+
+    def changed(self) -> None:
+        """Have `numbers` stored soon."""
+
+
 class _Stored(Struct, gc=False):
     kind: str
     sent_at: str
     body: str
 
 
-async def replay(
-    history: History, comp_id: str, name: str, numbers: Numbers, first: int, last: int, resend: bool
-) -> tuple[bytes, int]:
+async def replay(history: History, source: Source, first: int, last: int, resend: bool) -> tuple[bytes, int]:
     """The first chunk of the messages from `first` to `last`, and the last number that it covers."""
+    name, numbers = source.name, source.numbers
     version, span = numbers.version, next(numbers.sources(first, last))
     carried = span.epoch != numbers.epoch
     if first < numbers.first_seq:  # the operator began this epoch above 1
@@ -48,7 +57,7 @@ async def replay(
             raise LookupError(f"message {span.first} of epoch {span.epoch} is not in the record")
         last = max(stored)
     now = sending_time()
-    header = f"49={comp_id}\x0152={now}\x0156={name}\x01"
+    header = f"{source.route}49={source.comp_id}\x0152={now}\x0156={name}\x01"
     # A Reject names a number of the epoch in which it was made.
     perishable = _PERISHABLE | {"3"} if carried else _PERISHABLE
     if resend:

@@ -1,17 +1,16 @@
 """One socket: framing, a fair share of each turn of the loop, and flow control in both directions."""
 
 import asyncio
+import os
 import select
+import socket
+import ssl
 import time
 from collections.abc import Callable
 from typing import Protocol, cast
 
-import structlog
-
 from venue.fix.door.turns import Turn
 from venue.fix.wire.framing import Framer, Oversized
-
-log = structlog.get_logger()
 
 LONG_MESSAGE_BYTES = 4 * 1024
 LINGER_S = 5  # for a closing connection's last messages to be read
@@ -28,7 +27,7 @@ class Reader(Protocol):
     def read_out(self, at_once: bool) -> None:
         """It has been given every whole message. `at_once` means that they came in one read, and took one turn."""
 
-    def garbled(self) -> None: ...
+    def garbled(self, fault: str) -> None: ...
 
     def lost(self) -> None: ...
 
@@ -39,8 +38,10 @@ class Connection(asyncio.Protocol):
     def __init__(self) -> None:
         self._loop = asyncio.get_running_loop()
         self.first: asyncio.Future[str | None] = self._loop.create_future()
-        self.peer = ""
+        self.peer = self.host = ""
         self.closed = False
+        self.end_cause = ""
+        self.on_write: Callable[[bytes], None] | None = None
         self.written_bytes = 0
         self.run = 0  # messages read since none was waiting
         self.on_closed: Callable[[], None] | None = None
@@ -63,6 +64,17 @@ class Connection(asyncio.Protocol):
         return self._framer.unfinished
 
     @property
+    def fault(self) -> str:
+        """What was wrong with the latest input that was not a message."""
+        return self._framer.fault
+
+    @property
+    def subject(self) -> list[tuple[str, str]]:
+        """The attributes of the peer's certificate, if it gave one that the venue's authority vouches for."""
+        certificate = self._transport.get_extra_info("peercert") or {}
+        return [attribute for part in certificate.get("subject", ()) for attribute in part]
+
+    @property
     def has_unread(self) -> bool:
         """TLS keeps what it had when reading was paused, and hands it over only in the loop's next turn."""
         return self._paused or self._resuming or bool(self._socket.poll(0))
@@ -78,6 +90,8 @@ class Connection(asyncio.Protocol):
             return False
         self.written_bytes += len(data)
         self._transport.write(data)
+        if self.on_write:
+            self.on_write(data)
         return True
 
     async def drained(self) -> None:
@@ -95,21 +109,23 @@ class Connection(asyncio.Protocol):
         if not self.closed:
             self._transport.close()
 
-    def abort(self) -> None:
+    def abort(self, cause: str = "the venue closed the connection") -> None:
         if not self.closed:
+            self.end_cause = cause
             self._transport.abort()
             self.connection_lost(None)
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
         host, port, *_ = transport.get_extra_info("peername") or ("", 0)
-        self.peer = f"{host}:{port}"
+        self.peer, self.host = f"{host}:{port}", host
         self._socket.register(transport.get_extra_info("socket").fileno(), select.POLLIN)
 
     def connection_lost(self, exc: Exception | None) -> None:
         if self.closed:
             return
         reader, self._reader, self.closed = self._reader, None, True
+        self.end_cause = self.end_cause or (f"the connection broke: {in_words(exc)}" if exc else "the peer hung up")
         self._writable.set()
         if not self.first.done():
             self.first.set_result(None)
@@ -140,11 +156,10 @@ class Connection(asyncio.Protocol):
                 self._pause(True)
             else:
                 self._read_turn(self._reader.next_turn())
-        except Oversized:
-            log.warning("fix message too long", peer=self.peer)
+        except Oversized as error:
             if self._reader:
-                self._reader.garbled()
-            self.abort()
+                self._reader.garbled(str(error))
+            self.abort(str(error))
 
     def _read_first(self) -> None:
         if self.first.done():
@@ -159,7 +174,7 @@ class Connection(asyncio.Protocol):
                 return
             text = take()
             if self._framer.garbled:
-                self._reader.garbled()
+                self._reader.garbled(self.fault)
             if text is None:
                 self._read_out()
                 return
@@ -196,3 +211,16 @@ class Connection(asyncio.Protocol):
                 self._transport.pause_reading()
             else:
                 self._transport.resume_reading()
+
+
+def in_words(error: Exception) -> str:
+    """Why a connection could not be made or kept."""
+    if isinstance(error, ssl.SSLCertVerificationError):
+        return f"the peer's certificate is not trusted: {error.verify_message}"
+    if isinstance(error, ssl.SSLError):
+        return f"TLS failed: {(error.reason or type(error).__name__).replace('_', ' ').lower()}"
+    if isinstance(error, socket.gaierror):
+        return "its name was not found"
+    if isinstance(error, OSError) and error.errno:
+        return os.strerror(error.errno).lower()
+    return "there was no answer in time" if isinstance(error, TimeoutError) else type(error).__name__

@@ -8,21 +8,24 @@ from collections.abc import Awaitable, Callable
 import structlog
 
 from venue.config.model import Config, FixSession
-from venue.fix.door.connection import Connection
+from venue.fix.diagnosis.logbook import Logbooks
+from venue.fix.door.connection import Connection, in_words
 from venue.fix.door.logons import Logons, Refused
+from venue.fix.wire.inbound import Inbound
 from venue.runtime.listening import listen, server_context
 
 log = structlog.get_logger()
 
-# Takes a connection whose first message had the session's password, or raises `Refused`.
-Admit = Callable[[FixSession, Connection, str], Awaitable[None]]
+# Takes a connection whose first message has proved who it is, or raises `Refused`.
+Admit = Callable[[FixSession, Connection, Inbound, str], Awaitable[None]]
+_CROWDED = Refused("too_many_connections", "the venue is at `fix.max_connections` or `fix.max_pending_logons`")
 
 
 class Door:
-    def __init__(self, config: Config, admit: Admit) -> None:
-        self.refusals: Counter[str] = Counter()  # by cause
+    def __init__(self, config: Config, admit: Admit, logbooks: Logbooks) -> None:
+        self.refusals: Counter[str] = Counter()  # by code
         self._limits = config.fix
-        self._admit = admit
+        self._admit, self._logbooks = admit, logbooks
         self._tls = server_context(config.fix.tls)
         self._logons = Logons(config)
         self._accepting: asyncio.Task[None] | None = None
@@ -65,7 +68,7 @@ class Door:
                 self._pending[task] = connection
                 task.add_done_callback(lambda task: self._pending.pop(task, None))
             else:
-                self._note(Refused("too_many_connections"), host)
+                self._note(_CROWDED, host)
                 client.close()
             await asyncio.sleep(0)
 
@@ -78,7 +81,7 @@ class Door:
             if not connection.first.done():
                 del self._pending[task]
                 task.cancel()
-                self.refusals["too_many_connections"] += 1
+                self._note(_CROWDED, connection.host)
                 return True
         return False
 
@@ -90,25 +93,30 @@ class Door:
                 _tune(client)
                 transport, _ = await loop.connect_accepted_socket(lambda: connection, client, ssl=self._tls)
                 text = await connection.first
-                settings = await self._logons.check(text, host)
-                await self._admit(settings, connection, text or "")
+                settings, logon = await self._logons.check(text, connection)
+                await self._admit(settings, connection, logon, text or "")
             if not connection.closed:
                 self._admitted.add(connection)
                 connection.on_closed = lambda: self._admitted.discard(connection)
             transport = None
         except Refused as refusal:
             self._note(refusal, host)
+            if logout := refusal.logout(self._logons.config.comp_id):
+                connection.write(logout)
+                connection.close()
+                transport = None
         except TimeoutError:
-            self._note(Refused("timeout"), host)
-        except OSError:
-            self._note(Refused("tls" if self._tls else "not_a_logon"), host)
+            what = "only part of a message came: check BodyLength(9)" if connection.is_mid_message else "no Logon came"
+            self._note(Refused("timeout", f"in {self._limits.logon_timeout_s} seconds {what}"), host)
+        except OSError as error:
+            self._note(Refused("tls" if self._tls else "not_a_logon", f"no Logon came: {in_words(error)}"), host)
         finally:
             if transport:
                 connection.abort()
 
     def _note(self, refusal: Refused, host: str) -> None:
-        self.refusals[refusal.cause] += 1
-        log.warning("fix logon refused", cause=refusal.cause, session=refusal.session, peer=host)
+        self.refusals[refusal.code] += 1
+        self._logbooks.refused(refusal.session, refusal.code, refusal.cause, host)
 
 
 def _tune(client: socket.socket) -> None:

@@ -1,14 +1,21 @@
 """Who may log on. Nothing here touches a session, so a Logon that fails changes nothing."""
 
 import asyncio
-import contextlib
+import ipaddress
+import re
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 from venue.config.model import Config, FixSession, Password
 from venue.config.passwords import matches
+from venue.config.sessions import SUBJECT_NAMES, subject_parts
+from venue.fix.diagnosis.causes import address_fault
+from venue.fix.diagnosis.discretion import as_text
+from venue.fix.door.connection import Connection
 from venue.fix.wire.dictionary import checked_tags
-from venue.fix.wire.inbound import Garbled, parse
+from venue.fix.wire.framing import frame, optional, sending_time
+from venue.fix.wire.inbound import Garbled, Inbound, parse
+from venue.fix.wire.names import names
 
 FREE_FAILURES = 5  # for one name from one address; then it gets one try each `THROTTLE_S`
 THROTTLE_S = 1.0
@@ -17,13 +24,24 @@ FORGET_S = 60
 MOST_REMEMBERED = 10_000
 MOST_PASSWORD_BYTES = 1024
 MOST_HEARTBEAT_S = 86_400
+_COMP_ID = re.compile(r"[ -~]{1,64}")
+_SHORT_NAMES = {name: short for short, name in SUBJECT_NAMES.items()}
 
 
 class Refused(Exception):
-    """The cause is one of a few fixed words, and may be logged."""
+    """`code` is one of a few fixed words. `logon` is given only if its sender is to be told the cause."""
 
-    def __init__(self, cause: str, session: str = "") -> None:
-        self.cause, self.session = cause, session
+    def __init__(self, code: str, cause: str, session: str = "", logon: Inbound | None = None) -> None:
+        self.code, self.cause, self.session, self.logon = code, cause, session, logon
+
+    def logout(self, comp_id: str) -> bytes | None:
+        """It is no part of the session's sequence, and is addressed as the Logon was, or an engine would drop it."""
+        if self.logon is None:
+            return None
+        fields = self.logon.fields
+        sender = optional(49, fields.get("56") or comp_id)
+        content = f"35=5\x0134=1\x01{sender}52={sending_time()}\x0156={self.session}\x01{optional(58, self.cause)}"
+        return frame(fields["8"].removeprefix("FIX."), content)
 
 
 class Logons:
@@ -36,29 +54,37 @@ class Logons:
     def close(self) -> None:
         self._hasher.shutdown(wait=False, cancel_futures=True)
 
-    async def check(self, text: str | None, host: str) -> FixSession:
-        """The session that a connection's first message proves it to be. Raises `Refused`."""
-        fields = _logon_fields(text)
-        settings = self.config.sessions.get(fields.get("49", ""))
-        if settings is None or settings.password is None or settings.connect:
-            raise Refused("unknown_session")
-        key = (host, settings.name)
+    async def check(self, text: str | None, connection: Connection) -> tuple[FixSession, Inbound]:
+        """The session that a connection's first message proves it to be, and that message. Raises `Refused`."""
+        logon = _read_logon(text, connection)
+        name = logon.fields.get("49", "")
+        settings = self.config.sessions.get(name)
+        if settings is None:
+            shown = repr(name) if _COMP_ID.fullmatch(name) else "that it gave"
+            raise Refused("unknown_session", f"no session has the SenderCompID(49) {shown}")
+        if settings.connect:
+            raise Refused("unknown_session", "the venue dials this session, and takes no call from it", name)
+        _check_address(settings, connection.host)
+        _check_certificate(settings, connection.subject)
+        if settings.password:
+            await self._check_password(settings.password, logon.password, (connection.host, name))
+        _check_terms(logon, settings, self.config.comp_id)
+        if self.config.sessions.get(name) != settings:
+            raise Refused("reconfigured", "the session's configuration changed while it logged on", name)
+        return settings, logon
+
+    async def _check_password(self, password: Password, given: str, key: tuple[str, str]) -> None:
         await self._take_turn(key)
-        if not await self._matches(settings.password, fields.get("554", "")):
+        if not await self._matches(password, given):
             self._fail(key)
-            raise Refused("password", settings.name)
+            cause = "the password is wrong" if given else "the Logon has neither Password(554) nor RawData(96)"
+            raise Refused("password", cause, key[1])
         self._failures.pop(key, None)
-        if fields.get("56") != self.config.comp_id or fields["8"] != f"FIX.{settings.version}":
-            raise Refused("comp_id_or_version", settings.name)
-        if self.config.sessions.get(settings.name) != settings:
-            raise Refused("reconfigured", settings.name)
-        return settings
 
     async def _matches(self, password: Password, given: str) -> bool:
         if not given or len(given) > MOST_PASSWORD_BYTES:
             return False
-        with contextlib.suppress(UnicodeDecodeError):  # else it is latin-1
-            given = given.encode("latin-1").decode()
+        given = as_text(given)
         if not password.hashed:
             return matches(password, given)
         return await asyncio.get_running_loop().run_in_executor(self._hasher, matches, password, given)
@@ -71,7 +97,7 @@ class Logons:
         elif count >= FREE_FAILURES:
             wait_s = max(0.0, last_try_s + THROTTLE_S - now_s)
             if wait_s > MOST_WAIT_S:
-                raise Refused("throttled", key[1])
+                raise Refused("throttled", "too many wrong passwords have come from this address", key[1])
             self._failures[key] = (count, now_s + wait_s)
             await asyncio.sleep(wait_s)
 
@@ -82,14 +108,45 @@ class Logons:
             del self._failures[next(iter(self._failures))]
 
 
-def _logon_fields(text: str | None) -> dict[str, str]:
+def _read_logon(text: str | None, connection: Connection) -> Inbound:
+    if not text:
+        cause = f"the first message was garbled: {connection.fault}"
+        raise Refused("not_a_logon", cause if connection.fault else f"no Logon came: {connection.end_cause}")
     try:
-        message = parse(text, checked_tags("4.4")) if text else None
-    except Garbled:
-        message = None
-    if message is None or message.kind != "A":
-        raise Refused("not_a_logon")
-    heartbeat = message.fields.get("108", "")
+        message = parse(text, checked_tags("4.4"))
+    except Garbled as error:
+        raise Refused("not_a_logon", f"the first message was garbled: {error}") from None
+    if message.kind != "A":
+        cause = f"the first message must be a Logon, and was {names('4.4').kind(message.kind)}"
+        raise Refused("not_a_logon", cause, message.fields.get("49", ""))
+    return message
+
+
+def _check_address(settings: FixSession, host: str) -> None:
+    if settings.allow_from:
+        address = ipaddress.ip_address(host) if host else None  # a peer that has already gone has none
+        address = getattr(address, "ipv4_mapped", None) or address
+        if not (address and any(address in network for network in settings.allow_from)):
+            raise Refused("address", f"{host} is not among the session's `allow_from`", settings.name)
+
+
+def _check_certificate(settings: FixSession, subject: list[tuple[str, str]]) -> None:
+    if not settings.certificate:
+        return
+    if wanted := subject_parts(settings.certificate):
+        fits = wanted == set(subject)
+    else:
+        fits = [value for name, value in subject if name == "commonName"] == [settings.certificate]
+    if not fits:
+        shown = ",".join(f"{_SHORT_NAMES.get(name, name)}={value}" for name, value in subject)[:300]
+        raise Refused("certificate", f"the certificate's subject, {shown!r}, is not the session's", settings.name)
+
+
+def _check_terms(logon: Inbound, settings: FixSession, comp_id: str) -> None:
+    """Its sender has proved who it is."""
+    if fault := address_fault(logon, settings.version, settings.name, comp_id):
+        raise Refused("comp_id_or_version", fault, settings.name, logon)
+    heartbeat = logon.fields.get("108", "")
     if not (heartbeat.isdecimal() and len(heartbeat) < 10 and int(heartbeat) <= MOST_HEARTBEAT_S):
-        raise Refused("heartbeat_interval")
-    return message.fields
+        cause = f"HeartBtInt(108) must be from 0 to {MOST_HEARTBEAT_S} seconds"
+        raise Refused("heartbeat_interval", cause, settings.name, logon)

@@ -21,6 +21,10 @@ def _trades(happening: Happening) -> bool:
     return isinstance(happening, Inbound) and happening.kind in ("D", "G")
 
 
+def _firm_of(message: Inbound) -> str | None:
+    return message.fields.get("115")
+
+
 class Held:
     def __init__(
         self,
@@ -28,10 +32,11 @@ class Held:
         act: Callable[[Happening, Inbound | None], None],
         is_urgent: Callable[[Inbound], bool],
         moved: Callable[[], None],
+        is_hub: bool,
     ) -> None:
         self._feeds, self._act, self._is_urgent, self._moved = feeds, act, is_urgent, moved
         self.queue: deque[tuple[Happening, Inbound | None]] = deque()  # the first is always an order or an amendment
-        self._due = False
+        self._due, self._is_hub = False, is_hub
 
     @property
     def first_seq(self) -> int:
@@ -61,16 +66,16 @@ class Held:
         )
 
     def _pass_ahead(self, urgent: Inbound) -> None:
-        """It takes with it the messages that it is about."""
-        if urgent.kind == "q":
-            self.flush()
+        """It takes with it the messages that it is about, which on a hub are those of its own firm (WHO-7)."""
         own, refers = ("23", "26") if urgent.kind == "6" else ("11", "41")
-        ids, chain = {urgent.fields.get(refers)} - {None}, []
-        for held in reversed(self.queue if ids else ()):
+        ids, chain, sweeps = {urgent.fields.get(refers)} - {None}, [], urgent.kind == "q"
+        if sweeps and not self._is_hub:
+            self.flush()
+        for held in reversed(self.queue if ids or sweeps else ()):
             message = held[0]
-            if isinstance(message, Inbound) and message.kind != "H":
+            if isinstance(message, Inbound) and not (self._is_hub and _firm_of(message) != _firm_of(urgent)):
                 named = {message.fields.get(own), message.fields.get(refers)} - {None}
-                if ids & named:
+                if sweeps or (ids & named and message.kind != "H"):
                     ids |= named
                     chain.append(held)
         for held in reversed(chain):

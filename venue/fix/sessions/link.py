@@ -12,16 +12,21 @@ from venue.config.model import Config, FixSession
 from venue.core.model.commands import Command, Connect, Disconnect
 from venue.core.model.terms import CLIENT_ROLES
 from venue.fix.delivery.delivery import Delivery
+from venue.fix.diagnosis.logbook import Logbook
+from venue.fix.diagnosis.witness import COMPLAINTS, Witness
 from venue.fix.door.connection import Connection
 from venue.fix.door.turns import LONG, Turn
 from venue.fix.peers.peer import Peer
+from venue.fix.peers.routes import read_route
 from venue.fix.peers.values import Unreadable
 from venue.fix.sessions.held import MOST_HELD, Held
+from venue.fix.sessions.opening import Opening
 from venue.fix.sessions.post import Post
 from venue.fix.sessions.session_layer import LOGOUT_WAIT_S, MOST_SEQ, Happening, SessionLayer
 from venue.fix.wire.dictionary import checked_tags
-from venue.fix.wire.framing import SOH, optional
+from venue.fix.wire.framing import optional
 from venue.fix.wire.inbound import Garbled, Inbound, parse, parse_leniently, whole_number
+from venue.fix.wire.names import names
 from venue.runtime.feeds import Reading
 from venue.runtime.stopped import Stopped
 
@@ -29,9 +34,9 @@ log = structlog.get_logger()
 
 
 class Link:
-    """One connection of a session, from a Logon with the right password, or from dialling, until it ends."""
+    """One connection of a session, from a Logon that proves who it is, or from dialling, until it ends."""
 
-    def __init__(self, peer: Peer, connection: Connection, post: Post, config: Config) -> None:
+    def __init__(self, peer: Peer, connection: Connection, post: Post, config: Config, logbook: Logbook) -> None:
         self.connection = connection
         self.logged_on = self.ended = False
         self.heard_at = 0.0
@@ -41,19 +46,21 @@ class Link:
         self._parse = parse if self._trades else parse_leniently
         self._feeds = post.sequencer.feeds
         self._reading: Reading | None = None  # if it is a feed
-        self._held = Held(self._feeds, self._act, peer.is_urgent, self._count_received)
+        self._held = Held(self._feeds, self._act, peer.is_urgent, self._count_received, self._settings.role == "hub")
         self._resume: Callable[[], None] | None = None
         self._tags = checked_tags(self._settings.version)
         self._most_unread_bytes = config.fix.max_unread_bytes
-        numbers = self._outbox.numbers
+        own_id, numbers = self._outbox.comp_id, self._outbox.numbers
         next_in, next_out = numbers.next_in, numbers.next_first_seq or numbers.next_out
         self._asks_reset = self._settings.reset_on_logon
         if self._asks_reset:
             next_in = next_out = 1
-        self._layer = SessionLayer(post.comp_id, self._settings, next_in, next_out, config.fix.logon_timeout_s)
+        self._layer = SessionLayer(own_id, self._settings, next_in, next_out, config.fix.logon_timeout_s)
         self.delivery = Delivery(connection, self._outbox, post.history, post.may_send)
         self._logon: Inbound | None = None  # the peer's latest
-        self._logon_seq = 0  # of the venue's
+        self._opening = Opening(peer, self.delivery)
+        self._witness = Witness(logbook, own_id, connection.host)
+        self._transcribe = connection.on_write = logbook.transcript.add
         self._logout_by: float | None = None
         self._log = log.bind(session=self._settings.name, peer=connection.peer)
         connection.hand_to(self)
@@ -85,18 +92,23 @@ class Link:
         return self._post.turns.next_for(self._outbox.name) if self._trades else LONG
 
     def receive(self, text: str) -> None:
+        self._transcribe(text)
         try:
             message = self._parse(text, self._tags)
-        except Garbled:
-            self.garbled()
+        except Garbled as error:
+            self.garbled(str(error))
             return
         self.heard_at = time.time()
         seq = message.seq
-        if not seq and (message.kind, message.fields.get("34")) != ("4", "0"):
-            self.drop("MsgSeqNum(34) is missing, or not a number above zero")
+        if message.kind in COMPLAINTS and not (seq < self._layer.next_in and message.fields.get("43") == "Y"):
+            self._witness.heard(message)
+        if not self.logged_on and message.kind != "A":
+            self._end(f"the peer answered the Logon with {names(self._settings.version).kind(message.kind)}")
+        elif not seq and (message.kind, message.fields.get("34")) != ("4", "0"):
+            self._refuse("MsgSeqNum(34) is missing, or not a number above zero")
         elif seq > MOST_SEQ or (message.kind == "4" and _is_over(message.fields.get("36", ""), MOST_SEQ)):
-            self.drop(f"sequence numbers end at {MOST_SEQ}: log on with ResetSeqNumFlag(141)=Y")
-        elif self.logged_on and message.kind != "A":
+            self._refuse(f"sequence numbers end at {MOST_SEQ}: log on with ResetSeqNumFlag(141)=Y")
+        elif message.kind != "A":
             happened = self._layer.receive(message, seq)
             self._follow(happened, message)
             self._count_received()
@@ -110,19 +122,19 @@ class Link:
                 self._reading.look()
                 self._reading.read_out(at_once)
 
-    def garbled(self) -> None:
+    def garbled(self, fault: str) -> None:
+        self._witness.garbled(fault)
         if self.logged_on:
             with suppress(Stopped):
                 for command in self._peer.garbled():
                     self._submit(command)
 
     def lost(self) -> None:
-        self._end("the connection was lost")
+        self._end(self.connection.end_cause + ("" if self.logged_on else ", with no answer to the Logon"))
 
     def tick(self) -> None:
         if self.delivery.is_stalled(self._most_unread_bytes):
-            self._log.warning("fix session is not reading")
-            self.delivery.abort()
+            self.delivery.abort(f"the peer left {self.delivery.unread_bytes:,} bytes unread")
         elif self._logout_by is not None and time.monotonic() > self._logout_by:
             self._end("the Logout was not answered")
         else:
@@ -143,14 +155,11 @@ class Link:
 
     def _receive_logon(self, message: Inbound, seq: int) -> None:
         """Only a Logon that succeeds may change the inbound number."""
-        if message.kind != "A":
-            self._end("the first message was not a Logon")
-            return
-        if self._logon and message.fields.get("554") != self._logon.fields.get("554"):
+        if self._logon and self._settings.password and message.password != self._logon.password:
             self._end("a second Logon had another password")
             return
         if self._asks_reset and seq != 1:
-            self._end("the peer did not reset its numbers")
+            self._end(f"the peer was asked to reset its numbers, and logged on with {seq}")
             return
         happened = self._layer.receive(message, seq)
         succeeded = "logged_on" in happened
@@ -159,10 +168,11 @@ class Link:
             self._outbox.numbers.next_in = self._layer.next_in
             self._outbox.changed()
             if self._settings.connect:
-                self._post.in_turn(self._take_up_reset)
-        self._follow(happened)
+                self._post.in_turn(self._opening.take_up_reset)
+        for happening in happened:
+            self._act(happening, message)
         if not succeeded:
-            self._end("the Logon was not valid")
+            self._give_up(message)
 
     def _follow(self, happened: list[Happening], cause: Inbound | None = None) -> None:
         """What follows from a message keeps its place behind any order that waits for a feed."""
@@ -187,12 +197,12 @@ class Link:
             elif happening == "logged_on":
                 self._begin()
             elif happening == "logged_out":
-                self._end("logged out")
+                self._give_up(cause)
             else:
                 self._say(*happening, cause)
         except Stopped:
             self._held.queue.clear()
-            self.connection.abort()
+            self.connection.abort("the venue has stopped")
 
     def _take(self, message: Inbound) -> None:
         if message.kind == "A":
@@ -223,71 +233,57 @@ class Link:
         except Exception as error:  # its number is used up, so it must be answered
             self._log.error("could not translate a message", kind=message.kind, exc_info=error)
             fault = Unreadable("malformed", "the venue could not read this message")
+        self._witness.rejecting(message, fault.code, fault.text)
         self._post.in_turn(partial(self._outbox.add, "j", fault.business_reject(message)))
         return self._peer.spoiled(message, fault.text)
 
     def _say(self, kind: str, body: str, cause: Inbound | None) -> None:
         if kind == "A":
-            self._post.in_turn(partial(self._send_logon, body, self._logon is not None))
+            self._post.in_turn(partial(self._opening.send_logon, body, self._logon is not None))
             return
         if kind in ("3", "j"):
-            body = f"\x01{body}".replace("\x0158=", "\x0158=malformed: ")[1:]
-            for command in self._peer.spoiled(cause, _text_of(body)) if cause else ():
+            body, text = self._witness.explain_reject(body, cause)
+            route = read_route(cause.fields) if cause and f"\x0145={cause.seq}\x01" in f"\x01{body}" else None
+            body = f"{route.desks}{body}" if route else body  # QuickFIX reverses only a hub's fields
+            for command in self._peer.spoiled(cause, text) if cause else ():
                 self._submit(command)
+        elif kind == "5":
+            body = self._witness.explain_logout(body, cause)
         self._post.in_turn(partial(self._outbox.say, self.delivery, kind, body))
         if kind == "5":
             self._post.in_turn(partial(self._outbox.shut, self.delivery))
             self._logout_by = self._logout_by or time.monotonic() + LOGOUT_WAIT_S
 
-    def _send_logon(self, body: str, answering: bool) -> None:
-        outbox = self._outbox
-        if answering:
-            outbox.open(self.delivery)
-            say_logon = partial(outbox.say, self.delivery, "A", body)
-        else:
-            password = self._settings.password.plain if self._settings.password else ""
-            say_logon = partial(outbox.log_on, self.delivery, body, optional(554, password.encode().decode("latin-1")))
-        if "\x01141=Y\x01" in body:
-            outbox.numbers.next_first_seq = 1
-        if not outbox.numbers.next_first_seq:
-            self._logon_seq = say_logon()
-            return
-        lost = self._peer.resetting()
-        self._logon_seq = outbox.reset(say_logon)
-        if answering:
-            outbox.catch_up(self.delivery)
-        self._peer.write_again(lost)
-
-    def _take_up_reset(self) -> None:
-        """A dialled peer has answered, so if the venue's Logon began an epoch, what it carried can follow."""
-        if self._outbox.numbers.next_first_seq:
-            self._outbox.open(self.delivery)
-            self._outbox.catch_up(self.delivery)
-
     def _begin(self) -> None:
         if not self.logged_on and self._logon:
-            self.logged_on = True
+            self.logged_on = self._witness.logged_on = True
             self._log.info("fix session logged on")
-            self._post.in_turn(partial(self._greet, self._logon))
+            self._post.in_turn(partial(self._opening.greet, self._logon))
             self._submit(Connect(self._settings.name))
             if self._settings.role == "feed":
                 self._reading = self._feeds.add(self._settings.name, self)
-
-    def _greet(self, logon: Inbound) -> None:
-        outbox = self._outbox
-        if outbox.live is not self.delivery:  # it was dialled
-            outbox.open(self.delivery)
-            if outbox.numbers.owed:  # show it the gap now
-                outbox.say(self.delivery, "0", "")
-        expected = whole_number(logon.fields.get("789", ""))
-        if 0 < expected < self._logon_seq and logon.fields.get("141") != "Y":
-            outbox.resend(self.delivery, expected, self._logon_seq)
-        self._peer.greet(self.delivery)
 
     def _resend(self, first: int, last: int) -> None:
         self._peer.resending()
         self._post.in_turn(partial(self._outbox.resend, self.delivery, first, last))
         self._post.touch(self._outbox)
+
+    def _give_up(self, message: Inbound | None) -> None:
+        """QuickFIX has ended the connection, over this message or a silence. If it sent no Logout, say why in one."""
+        if self.ended:
+            return
+        if self._logout_by is None:
+            self._refuse(self._witness.fault_of(message) if message else self._witness.silence(self.heard_at))
+        self._end("the Logout was not answered")
+
+    def _refuse(self, cause: str) -> None:
+        """Send a Logout without QuickFIX, and end."""
+        self._held.flush()
+        numbers = self._outbox.numbers
+        # An engine may count a Logout whatever its number, and so skip a report that it has missed.
+        if self.logged_on or (self.heard_at and (numbers.next_first_seq or not numbers.owed)):
+            self._say("5", optional(58, cause), None)
+        self._end(cause)
 
     def _end(self, cause: str) -> None:
         self._held.flush()
@@ -296,7 +292,7 @@ class Link:
         self.ended = True
         self.connection.stop_reading()
         self._post.in_turn(partial(self._outbox.close, self.delivery))
-        self._log.info("fix session ended" if self.logged_on else "fix logon failed", cause=cause)
+        self._witness.ending(cause)
         if self.logged_on:
             self.logged_on = False
             with suppress(Stopped):
@@ -304,11 +300,6 @@ class Link:
             if self._reading:
                 self._reading = None
                 self._feeds.remove(self._settings.name)
-
-
-def _text_of(reject: str) -> str:
-    fields = dict(field.split("=", 1) for field in reject.split(SOH) if "=" in field)
-    return fields.get("58", "malformed") + (f", in tag {fields['371']}" if "371" in fields else "")
 
 
 def _is_over(text: str, most: int) -> bool:

@@ -21,6 +21,8 @@ AWAITED_TABLE = "fix_awaited"
 
 
 class Record(History, Protocol):
+    time_us: int  # of its latest command
+
     def load_table(self, name: str, row_type: Any) -> dict[str, Any]: ...
 
 

@@ -8,27 +8,40 @@ from functools import partial
 
 import structlog
 
-from venue.config.model import Config, DialTls, FixSession
+from venue.config.model import Address, Config, DialTls, FixSession
+from venue.core.model.units import SECOND
 from venue.fix.delivery.outbox import Outbox
-from venue.fix.door.connection import Connection
+from venue.fix.diagnosis.discretion import as_text
+from venue.fix.diagnosis.logbook import Logbook
+from venue.fix.door.connection import Connection, in_words
 from venue.fix.door.logons import Refused
 from venue.fix.peers.brokers.broker import Broker, Broker42
 from venue.fix.peers.feeds.feed import Feed
 from venue.fix.peers.peer import Peer
+from venue.fix.sessions import schedule
 from venue.fix.sessions.link import Link
 from venue.fix.sessions.post import Post
+from venue.fix.wire.inbound import Inbound
 from venue.runtime.sessions import FeedState, SessionState
 
 log = structlog.get_logger()
 
 # A client that reconnects at once may arrive before the end of its last connection has been read.
 _HANDOVER_POLLS, _HANDOVER_POLL_S = 10, 0.025
+# A client whose clock is a little ahead begins its new day early, so its Logon waits for the venue's.
+MOST_EARLY_US = 5 * SECOND
+_NEED_A_NEW_CONNECTION = (
+    "firm", "role", "version", "drop_copy", "depth", "connect", "connect_tls",
+    "username", "sender_comp_id", "sender_sub_id", "target_sub_id", "deliver_to",
+)  # fmt: skip
 
 
 class Session:
-    def __init__(self, settings: FixSession, config: Config, post: Post) -> None:
-        self._config, self._post = config, post
+    def __init__(self, settings: FixSession, config: Config, post: Post, logbook: Logbook) -> None:
+        self._config, self._post, self.logbook = config, post, logbook
         outbox = post.outbox(settings.name, settings.version)
+        route = {50: settings.sender_sub_id, 57: settings.target_sub_id, 128: settings.deliver_to}
+        outbox.address(settings.sender_comp_id or config.comp_id, route)
         firm, outbox.numbers.firm = outbox.numbers.firm, settings.firm
         if outbox.numbers.version != settings.version or firm not in ("", settings.firm):
             log.warning("fix session changed version or firm, so it starts again from 1", session=settings.name)
@@ -51,7 +64,13 @@ class Session:
     def has_socket(self) -> bool:
         return self._link is not None and not self._link.connection.closed
 
-    def status(self) -> SessionState:
+    @property
+    def reset_due_us(self) -> int:
+        return self.peer.outbox.numbers.reset_due_us
+
+    def status(self, discreet: bool = False) -> SessionState:
+        """If `discreet`, it holds nothing that a peer may have said of an order."""
+        latest = self.logbook.latest
         settings, numbers, link = self.settings, self.peer.outbox.numbers, self.link
         heard_at = self._link.heard_at if self._link else 0
         return SessionState(
@@ -67,6 +86,9 @@ class Session:
             unread_bytes=link.delivery.unread_bytes if link else 0,
             untaken=self.peer.complaints.count,
             feed=self._feed_state(),
+            next_reset=datetime.fromtimestamp(self.reset_due_us // SECOND, UTC) if self.reset_due_us else None,
+            cause=self.logbook.latest_logged if discreet or latest is None else latest.cause,
+            cause_time=latest.time if latest else None,
         )
 
     def set_numbers(self, next_in: int | None, next_out: int | None) -> bool:
@@ -74,6 +96,7 @@ class Session:
         outbox = self.peer.outbox
         if self.link or outbox.live:
             return False
+        self.keep_schedule()
         outbox.numbers.next_in = next_in or outbox.numbers.next_in
         outbox.numbers.next_first_seq = next_out or outbox.numbers.next_first_seq
         outbox.changed()
@@ -81,24 +104,51 @@ class Session:
 
     def can_become(self, settings: FixSession) -> bool:
         """Whether new settings can apply without a new connection."""
-        fixed = ("firm", "role", "version", "drop_copy", "connect", "connect_tls", "depth")
-        return all(getattr(settings, name) == getattr(self.settings, name) for name in fixed)
+        return all(getattr(settings, name) == getattr(self.settings, name) for name in _NEED_A_NEW_CONNECTION)
 
     def reconfigure(self, settings: FixSession, config: Config) -> None:
         self._config = config
         if self.peer.reconfigure(settings, config) and (link := self.link) and link.logged_on:
             self._post.in_turn(partial(self.peer.update, link.delivery))
 
-    async def admit(self, connection: Connection, logon: str) -> None:
+    def follow_schedule(self, since_us: int) -> None:
+        """Apply the present schedule from that time on. A reset that was due by then still stands."""
+        due_us = schedule.next_reset_us(self.settings, since_us)
+        if due_us != self.reset_due_us and not (due_us and 0 < self.reset_due_us <= since_us):
+            self.peer.outbox.numbers.reset_due_us = due_us
+            self.peer.outbox.changed()
+
+    def keep_schedule(self, at_once: bool = False) -> None:
+        """If a reset is due, log out. Once that is answered, or `at_once`, start the numbers again."""
+        outbox, now_us = self.peer.outbox, self._post.sequencer.clock.now_us()
+        if not 0 < self.reset_due_us <= now_us:
+            return
+        cause = schedule.announcement(self.settings, self.reset_due_us)
+        if link := self.link:
+            (link.drop if at_once else link.log_out)(cause)
+        if not self.link:
+            outbox.numbers.next_in = outbox.numbers.next_first_seq = 1
+            outbox.numbers.reset_due_us = schedule.next_reset_us(self.settings, now_us)
+            outbox.changed()
+            self.logbook.note("reset", cause)
+
+    async def admit(self, connection: Connection, logon: Inbound, text: str) -> None:
+        name, clock = self.settings.name, self._post.sequencer.clock
+        starts_again = logon.seq == 1 and not clock.still
+        while starts_again and 0 < (early_us := self.reset_due_us - clock.now_us()) <= MOST_EARLY_US:
+            await asyncio.sleep(early_us / SECOND)
         for _ in range(_HANDOVER_POLLS):
             if self.link:
                 await asyncio.sleep(_HANDOVER_POLL_S)
+        self.keep_schedule(at_once=True)
         if self.link:
-            raise Refused("already_connected", self.settings.name)
+            # An engine that is carrying on the session would count a Logout in place of a report that it has missed.
+            told = logon if logon.seq < self.peer.outbox.numbers.next_in else None
+            raise Refused("already_connected", "the session is already logged on, on another connection", name, told)
         if connection.closed or self.removed:
-            raise Refused("gone", self.settings.name)
-        self._link = Link(self.peer, connection, self._post, self._config)
-        self._link.receive(logon)
+            raise Refused("gone", connection.end_cause or "the session has been removed", name)
+        self.logbook.hide(as_text(logon.password) if self.settings.password else "")
+        self._connect(connection).receive(text)
 
     def start_dialling(self) -> None:
         if self.settings.connect and self._dialling is None:
@@ -110,7 +160,11 @@ class Session:
 
     def abort(self) -> None:
         if self._link:
-            self._link.delivery.abort()
+            self._link.delivery.abort("the venue has stopped")
+
+    def _connect(self, connection: Connection) -> Link:
+        self._link = Link(self.peer, connection, self._post, self._config, self.logbook)
+        return self._link
 
     def _feed_state(self) -> FeedState | None:
         if not isinstance(self.peer, Feed):
@@ -128,26 +182,27 @@ class Session:
         self.peer.write_again(self.peer.resetting())
 
     async def _keep_dialling(self) -> None:
-        failed = False
+        address = self.settings.connect
+        assert address is not None
         while self._post.may_send():
             try:
-                connection = await self._dial()
+                connection = await self._dial(address)
             except OSError as error:
-                if not failed:
-                    log.warning("could not dial a fix session", session=self.settings.name, cause=repr(error))
-                failed = True
+                cause = f"could not dial {address.host}:{address.port}: {in_words(error)}"
+                self.logbook.note("dial_failed", cause, peer=address.host)
             else:
-                failed, closed = False, asyncio.Event()
+                closed = asyncio.Event()
                 connection.on_closed = closed.set
-                if not connection.closed:
-                    self._link = Link(self.peer, connection, self._post, self._config)
-                    self._link.tick()
+                if connection.closed:
+                    self.logbook.note("dial_failed", f"{connection.end_cause}, with no Logon", peer=address.host)
+                else:
+                    self.keep_schedule()
+                    self._connect(connection).tick()
                     await closed.wait()
             await asyncio.sleep(self.settings.reconnect_s)
 
-    async def _dial(self) -> Connection:
-        address, tls = self.settings.connect, self.settings.connect_tls
-        assert address is not None
+    async def _dial(self, address: Address) -> Connection:
+        tls = self.settings.connect_tls
         async with asyncio.timeout(self._config.fix.logon_timeout_s):
             _, connection = await asyncio.get_running_loop().create_connection(
                 Connection, address.host, address.port, ssl=_client_context(tls) if tls else None

@@ -1,1 +1,1 @@
-"""Bytes to fields: framing, parsing and the dictionaries."""
+"""Bytes to fields: framing, parsing, the dictionaries and their names."""

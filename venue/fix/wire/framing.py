@@ -34,9 +34,11 @@ def frame(version: str, content: str) -> bytes:
 class Framer:
     """Cuts a stream into messages. As FIX asks, it passes over garbled ones, and counts their bytes in `skipped`."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_bytes: int = MOST_MESSAGE_BYTES) -> None:
+        self.fault = ""  # why it began to pass over input, the last time that it did
         self.skipped = 0  # since the last good message
         self.garbled = 0  # false starts that the latest message came after, or that have come since
+        self._most_bytes = most_bytes
         self._data = b""
         self._at = 0
 
@@ -55,8 +57,8 @@ class Framer:
             at = self._at
             if start := _START.match(data, at):
                 end = start.end() + int(start[1])
-                if end + _TRAILER_BYTES - at > MOST_MESSAGE_BYTES:
-                    raise Oversized
+                if end + _TRAILER_BYTES - at > self._most_bytes:
+                    raise Oversized(f"a message is over {self._most_bytes // 1024} KiB")
                 if end + _TRAILER_BYTES > len(data):
                     return None
                 if data.startswith(b"10=", end):  # its length is right, so nothing inside it is another message
@@ -65,15 +67,15 @@ class Framer:
                         self.garbled = self.garbled if self.skipped else 0
                         self._at, self.skipped = end + _TRAILER_BYTES, 0
                         return (body + trailer).decode("latin-1")
-                    self._skip(end)
+                    self._skip(end, _fault_within(body, trailer))
                     continue
             elif len(data) - at < _MOST_START_BYTES and b"8=FIX".startswith(data[at : at + 5]):
                 return None
-            self._skip(at + 1)
+            self._skip(at + 1, "BodyLength(9) is wrong" if start else _fault_of_start(data[at : at + 2]))
         return None
 
-    def _skip(self, at: int) -> None:
-        data = self._data
+    def _skip(self, at: int, fault: str) -> None:
+        data, self.fault = self._data, self.fault if self.skipped else fault
         self.garbled = (self.garbled if self.skipped else 0) + data.startswith(b"8=FIX", self._at)
         found = data.find(b"8=FIX", at)
         if found < 0:  # keep an ending that may be the start of the next message
@@ -82,7 +84,19 @@ class Framer:
         self.skipped += found - self._at
         self._at = found
         if self.skipped > MOST_MESSAGE_BYTES or self.garbled > MOST_GARBLED:
-            raise Oversized
+            raise Oversized(f"too much garbled input: {self.fault}")
+
+
+def _fault_within(body: bytes, trailer: bytes) -> str:
+    if trailer != (wanted := _trailer(body)):
+        return f"CheckSum(10) should be {wanted[3:6].decode()}"
+    return "MsgType(35) is not the third field" if body.endswith(b"\x01") else "BodyLength(9) is wrong"
+
+
+def _fault_of_start(start: bytes) -> str:
+    if start == b"\x16\x03":
+        return "it looks like TLS, which this connection does not have"
+    return "it does not begin with BeginString(8) and BodyLength(9)"
 
 
 def clean(text: str) -> str:

@@ -15,12 +15,12 @@ _POSSIBLE_TYPE = re.compile(r"[0-9A-Za-z]{1,2}|U[0-9A-Za-z]{1,8}")
 _ESSENTIAL_HEADER = ("34", "43", "49", "52", "56", "122")
 
 # What feeds and brokers tell the venue. Their translators check the fields that they need, and no others (RPT-11).
-NEWS = frozenset(("W", "X", "Y", "f", "8", "9", "Q", "AR"))
+NEWS = frozenset(("W", "X", "Y", "f", "8", "9", "Q", "AR", "P"))
 _JUDGED_BY_TRANSLATOR = NEWS | {"3", "j"}
 
 
 class Garbled(Exception):
-    """The text is not a list of fields."""
+    """The text is not a list of fields. Its argument says why."""
 
 
 class Inbound(Struct, gc=False):
@@ -34,6 +34,11 @@ class Inbound(Struct, gc=False):
     def seq(self) -> int:
         """MsgSeqNum(34), or 0 if there is no such number."""
         return whole_number(self.fields.get("34", ""))
+
+    @property
+    def password(self) -> str:
+        """Of a Logon. FIX 4.2 has no Password(554), so its engines often use RawData(96)."""
+        return self.fields.get("554") or self.fields.get("96", "")
 
     def pairs(self) -> Iterator[tuple[str, str]]:
         parts = iter(self.parts)
@@ -63,7 +68,7 @@ def parse(text: str, checked_tags: dict[str, frozenset[str]]) -> Inbound:
         if fields.keys().isdisjoint(DATA_TAGS) and _PLAIN_FIELDS.fullmatch(text):
             pairs = list(zip(parts[::2], parts[1::2], strict=False))
             return Inbound(parts[5], fields, parts, _checked(parts[5], pairs, checked_tags), len(text))
-    pairs = list(_pairs(text))
+    pairs = list(pairs_of(text))
     kind = pairs[2][1]
     parts = [part for pair in pairs for part in pair]
     return Inbound(kind, dict(pairs), parts, _checked(kind, pairs, checked_tags), len(text))
@@ -77,12 +82,12 @@ def parse_leniently(text: str, checked_tags: dict[str, frozenset[str]]) -> Inbou
     each = iter(parts)
     fields = dict(zip(each, each, strict=False))
     if not (_FULL_FIELDS.fullmatch(text) and fields.keys().isdisjoint(DATA_TAGS)):
-        pairs = [pair for pair in _pairs(text, strict=False) if pair[1]]
+        pairs = [pair for pair in pairs_of(text, strict=False) if pair[1]]
         parts, fields = [part for pair in pairs for part in pair], dict(pairs)
     return Inbound(parts[5], fields, parts, _placeholder(parts[5], fields), len(text))
 
 
-def _pairs(text: str, strict: bool = True) -> Iterator[tuple[str, str]]:
+def pairs_of(text: str, strict: bool = True) -> Iterator[tuple[str, str]]:
     at, data_tag, data_length = 0, None, 0
     while at < len(text):
         end = text.index(SOH, at)
@@ -92,12 +97,12 @@ def _pairs(text: str, strict: bool = True) -> Iterator[tuple[str, str]]:
             if tag == data_tag and text.startswith(SOH, start + data_length):
                 end = start + data_length
             elif tag == data_tag and strict:
-                raise Garbled
+                raise Garbled(f"data field {tag} is not as long as the field before it says")
             if tag in DATA_TAGS:
                 data_tag, data_length = DATA_TAGS[tag], whole_number(text[start:end])
             yield tag, text[start:end]
         elif strict:
-            raise Garbled
+            raise Garbled("a field is not a number, `=` and a value")
         at = end + 1
 
 

@@ -37,7 +37,12 @@ async def move_clock(call: Call, body: Move) -> Now:
         raise ApiError("bad_request", f"the clock never goes back, and it is {time_text(now_us)}")
     if jump_us > MOST_JUMP_DAYS * _DAY_US:
         raise ApiError("bad_request", f"the clock moves at most {MOST_JUMP_DAYS} days at a time")
-    call.venue.sequencer.clock.move_to(now_us + jump_us)
+    clock, gateway = call.venue.sequencer.clock, call.venue.service.gateway
+    while (reset_us := gateway.next_reset_us) and reset_us <= now_us + jump_us:
+        clock.move_to(reset_us)
+        call.submit(Tick())
+        gateway.keep_schedules(at_once=True)
+    clock.move_to(now_us + jump_us)
     call.submit(Tick())
     call.venue.streams.tell(EVERYONE, "time", Now(time_text(call.engine.now_us)))
     return Now(time_text(call.engine.now_us))

@@ -1,29 +1,20 @@
-"""The state of the venue: sessions, markets, feeds, halts and stocks. None of it tells of anyone's orders."""
+"""The state of the venue: markets, feeds, halts and stocks. None of it tells of anyone's orders."""
 
 from heapq import nsmallest
-from typing import Annotated, Literal
+from typing import Literal
 
-from msgspec import Meta, Struct
+from msgspec import Struct
 
 from venue.core.market.stock import Stock
-from venue.core.model.commands import Configure
 from venue.core.model.terms import Doubt, Pace
-from venue.runtime.sessions import SessionState
 from venue.web.call import Call
-from venue.web.http.errors import ApiError
 from venue.web.http.routes import STAFF, Routes
-from venue.web.http.values import Body, Empty, Name, decimal_text, optional_time
+from venue.web.http.values import Body, Name, decimal_text, optional_time
 from venue.web.ops import doubts, status
 from venue.web.ops.asking import OPERATOR, Limit
 
 routes = Routes()
 Restriction = Literal["operator", "volume_cap", "configuration"]
-SeqNum = Annotated[int, Meta(ge=1, le=2_000_000_000)]
-
-
-class SessionNumbers(Body):
-    next_in: SeqNum | None = None
-    next_out: SeqNum | None = None
 
 
 class StockSearch(Body):
@@ -68,11 +59,6 @@ class FeedStatus(Struct):
     untaken: int
 
 
-@routes.add("GET", "/ops/sessions", OPERATOR, "Every FIX session, with its sequence numbers")
-async def sessions(call: Call) -> list[SessionState]:
-    return call.venue.service.gateway.sessions()
-
-
 @routes.add("GET", "/ops/feeds", OPERATOR, "How far behind each feed is")
 async def feeds(call: Call) -> list[FeedStatus]:
     return [
@@ -88,24 +74,6 @@ async def feeds(call: Call) -> list[FeedStatus]:
         for session in call.venue.service.gateway.sessions()
         if (feed := session.feed)
     ]
-
-
-@routes.add("POST", "/ops/sessions/{name}/disconnect", OPERATOR, "Log a session out; it may log on again")
-async def disconnect(call: Call, name: str, body: Empty) -> None:
-    if not call.venue.service.gateway.disconnect(_session(call, name)):
-        raise ApiError("too_late", "the session is not connected")
-
-
-@routes.add("POST", "/ops/sessions/{name}/numbers", OPERATOR, "Set the sequence numbers of a session's next Logon")
-async def set_numbers(call: Call, name: str, body: SessionNumbers) -> None:
-    if body.next_in is None and body.next_out is None:
-        raise ApiError("bad_request", "give `next_in`, `next_out` or both")
-    if not call.venue.service.gateway.set_numbers(_session(call, name), body.next_in, body.next_out):
-        raise ApiError("busy", "the session is connected: disconnect it first")
-    numbers = (("in", body.next_in), ("out", body.next_out))
-    changed = " and ".join(f"next {way} to {number}" for way, number in numbers if number)
-    # The core knows nothing of sequence numbers, so this is how the record learns who set them, and to what.
-    call.submit(Configure(by=call.user, changes=(f"session {name}: set {changed}",)))
 
 
 @routes.add("GET", "/ops/markets", STAFF, "Each market's day, hours, feed and brokers")
@@ -135,12 +103,6 @@ async def stocks(call: Call, query: StockSearch) -> list[StockState]:
     page = nsmallest(query.limit + 1, wanted, key=lambda stock: stock.symbol)
     call.more_after(page[-2].symbol if len(page) > query.limit else None)
     return [_stock_state(stock) for stock in page[: query.limit]]
-
-
-def _session(call: Call, name: str) -> str:
-    if name not in call.venue.config.sessions:
-        raise ApiError("not_found", "there is no such session")
-    return name
 
 
 def _restriction(stock: Stock) -> Restriction | None:

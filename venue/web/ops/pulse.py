@@ -35,7 +35,7 @@ _TOPIC_OF_TABLE: Final = {
 }
 # When orders come and go is itself something of a live order.
 _TOPICS: Final[dict[StaffRole, frozenset[str]]] = {
-    "operator": frozenset({*_TOPIC_OF_TABLE.values(), "alerts", "exceptions", "matches", "configuration"}),
+    "operator": frozenset({*_TOPIC_OF_TABLE.values(), "alerts", "exceptions", "matches", "configuration", "incidents"}),
     "compliance": frozenset({"trades", "exceptions", "alerts"}),
     "settlement": frozenset({"trades", "exceptions"}),
     "coverage": frozenset({"matches"}),
@@ -56,7 +56,7 @@ class Heart(Part):
     def __init__(self, venue: Venue) -> None:
         super().__init__(venue)
         self._changed: set[str] = set()
-        self._new_alerts = 0
+        self._new_alerts = self._incidents = 0
         self._beating: asyncio.Task[None] | None = None
 
     async def start(self) -> None:
@@ -96,9 +96,12 @@ class Heart(Part):
         venue = self.venue
         engine, now_us = venue.sequencer.engine, venue.sequencer.clock.now_us()
         markets, halts = status.market_statuses(engine, now_us), status.standing_halts(engine)
+        if (incidents := venue.service.gateway.incident_count) != self._incidents:
+            self._incidents = incidents
+            self._changed.add("incidents")
         for role, topics in _TOPICS.items():
             if venue.streams.has(only(role)):
-                sessions = venue.service.gateway.sessions() if role == "operator" else None
+                sessions = venue.service.gateway.sessions(discreet=True) if role == "operator" else None
                 changed = sorted(self._changed & topics)
                 pulse = Pulse(time_text(now_us), markets, halts, changed, self._counts(role), sessions)
                 venue.streams.tell(only(role), "pulse", pulse)

@@ -1,4 +1,4 @@
-// Markets, halts and sessions. All come with the pulse, so watching them makes no calls.
+// Markets and halts. Both come with the pulse, so watching them makes no calls.
 import { api } from "../../shared/api.js";
 import * as column from "../../shared/columns.js";
 import { badge, empty, h, setText } from "../../shared/dom.js";
@@ -7,15 +7,15 @@ import { field, input } from "../../shared/forms.js";
 import { Table } from "../../shared/table.js";
 import { attempt } from "../../shared/toast.js";
 import { halt, isHalted, resume, scopeOf } from "../halting.js";
-import { act, filterBox, panel, segment, sized, spacer } from "../parts.js";
+import { act, panel, segment, sized, spacer } from "../parts.js";
 import { causeTable } from "./feeds.js";
 
 const STATE_TONES = { open: "good", halted: "bad", pre_open: "accent" };
 const QUIET_FEED_S = 60;
 const minutes = (moment) => format.time(moment).slice(0, 5);
-const secondsSince = (moment, now) => (moment ? Math.max(0, Math.round((Date.parse(now) - Date.parse(moment)) / 1000)) : null);
+export const secondsSince = (moment, now) => (moment ? Math.max(0, Math.round((Date.parse(now) - Date.parse(moment)) / 1000)) : null);
 
-function age(seconds) {
+export function age(seconds) {
   if (seconds === null) return "never";
   if (seconds < 120) return `${seconds} s ago`;
   return seconds < 7200 ? `${Math.floor(seconds / 60)} min ago` : `${Math.floor(seconds / 3600)} h ago`;
@@ -99,61 +99,4 @@ export function markets(context) {
   const below = h(".across", sized("double", panel("Halts", [], halts.element)), causes.element);
   const element = h(".screen", sized("double", panel("Markets", [spacer(), open, haltAll], list.element)), below);
   return { element, show, pulse };
-}
-
-export function sessions(context) {
-  const vital = (row) => ["broker", "feed"].includes(row.role);
-  const disconnect = ({ name }) =>
-    act({
-      title: `Disconnect ${name}`,
-      text: "Its orders are cancelled and its indications withdrawn, unless it is set to keep them. It may log on again.",
-      action: "Disconnect",
-      path: `/ops/sessions/${segment(name)}/disconnect`,
-      done: `Disconnected ${name}.`,
-    });
-  const setNumbers = ({ name, next_in, next_out }) =>
-    act({
-      title: `Set the sequence numbers of ${name}`,
-      text: "They apply from its next Logon. Agree them with the other side first.",
-      fields: [h(".fields", field("Next in", input("next_in", { placeholder: next_in }), "Blank keeps it"), field("Next out", input("next_out", { placeholder: next_out }), "Blank keeps it"))],
-      action: "Set the numbers",
-      path: `/ops/sessions/${segment(name)}/numbers`,
-      body: (given) => ({ next_in: format.parseQuantity(given.next_in, "Next in"), next_out: format.parseQuantity(given.next_out, "Next out") }),
-      done: `Set the numbers of ${name}.`,
-    });
-  const heard = (row) => secondsSince(row.last_heard, new Date().toISOString());
-  const table = new Table({
-    label: "Sessions",
-    key: (row) => row.name,
-    rank: (row) => (vital(row) ? 0 : 1),
-    columns: [
-      column.text("Session", "name", { tone: () => "strong" }),
-      column.text("State", (row) => (row.connected ? "Connected" : "Down"), {
-        width: 100, render: (row) => (row.connected ? badge("Connected", "good") : badge("Down", vital(row) ? "bad" : "muted")),
-      }),
-      column.text("Firm", "firm"),
-      column.words("Role", "role", { width: 80 }),
-      column.text("FIX", "version", { width: 48, tone: () => "muted" }),
-      column.quantity("Next in", "next_in", { text: (row) => row.next_in, help: "The sequence number that the venue expects next" }),
-      column.quantity("Next out", "next_out", { text: (row) => row.next_out, help: "The sequence number that the venue sends next" }),
-      column.text("Last heard", (row) => age(heard(row)), { width: 100, right: true, sort: heard, tone: () => "muted" }),
-      column.quantity("Unread bytes", "unread_bytes", { width: 100, tone: (row) => (row.unread_bytes ? "warn" : "faint") }),
-      column.text("Address", "peer", { width: 160, tone: () => "muted" }),
-      column.actions((row) => [row.connected ? ["Disconnect", disconnect] : ["Set numbers", setNumbers]], { width: 110 }),
-    ],
-  });
-  const search = filterBox("search", "Session or firm");
-  const count = h("span.faint");
-  let all = [];
-  function draw(rows = all) {
-    all = rows;
-    table.setRows(all.filter((row) => `${row.name} ${row.firm}`.toLowerCase().includes(search.value.trim().toLowerCase())));
-    setText(count, `${all.filter((row) => row.connected).length} of ${all.length} connected`);
-  }
-  search.addEventListener("input", () => draw());
-  return {
-    element: h(".screen", panel("Sessions", [search, spacer(), count], table.element)),
-    show: () => attempt(async () => draw(context.pulse?.sessions ?? (await api.get("/ops/sessions")))),
-    pulse: (pulse) => draw(pulse.sessions),
-  };
 }
