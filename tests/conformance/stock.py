@@ -81,7 +81,11 @@ class Stock:
                 yield tag, _SAMPLES.get(kind, "1") if choice is None else choice.get("enum")
 
 
+def stock_path(jspurefix, version):
+    folder = Path(os.environ.get("FIX_DICTIONARIES") or jspurefix / "node_modules" / "jspurefix" / "data")
+    return folder / f"FIX{version.replace('.', '')}.xml"
+
+
 @cache
 def stock_dictionary(jspurefix, version):
-    folder = Path(os.environ.get("FIX_DICTIONARIES") or jspurefix / "node_modules" / "jspurefix" / "data")
-    return Stock(folder / f"FIX{version.replace('.', '')}.xml")
+    return Stock(stock_path(jspurefix, version))

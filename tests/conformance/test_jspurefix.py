@@ -32,6 +32,9 @@ class Connection:
                 return line["text"]
         raise AssertionError(f"the client ended before {event}: {self.seen}")
 
+    def waiting(self):
+        return [line for _ in range(self._lines.qsize()) if (line := self._lines.get())]
+
     def send(self, kind, **body):
         print(json.dumps({"type": kind, "body": body}), file=self.process.stdin, flush=True)
 
@@ -47,18 +50,22 @@ class Connection:
 
 
 @contextmanager
-def connected(folder, venue):
-    arguments = [venue.fix_port, "BETA", PASSWORD, dictionary_path("4.4"), venue.folder / "client"]
-    command = ["node", folder / "client.js", *map(str, arguments)]
+def launched(folder, port, store):
+    command = ["node", folder / "client.js", str(port), "BETA", PASSWORD, dictionary_path("4.4"), store]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
         try:
-            connection = Connection(process)
-            connection.until("ready")
-            yield connection
-            connection.until("stopped")
-            process.wait(TIMEOUT_S)
+            yield Connection(process)
         finally:
             process.kill()
+
+
+@contextmanager
+def connected(folder, venue):
+    with launched(folder, venue.fix_port, venue.folder / "client") as connection:
+        connection.until("ready")
+        yield connection
+        connection.until("stopped")
+        connection.process.wait(TIMEOUT_S)
 
 
 def sell(venue, quantity):

@@ -45,6 +45,7 @@ class Witness:
         self._logbook.note("garbled", f"the venue could not read a message: {fault}", peer=self._host)
 
     def rejecting(self, message: Inbound, cause: str, quote: str = "") -> None:
+        self.has_cause &= message.kind != "5"  # a Logout that is rejected ends nothing
         subject = f"{names(self._version).kind(message.kind)} {message.seq}"
         self._logbook.note("reject", f"the venue rejected the peer's {subject}: {cause}", quote, self._host)
 

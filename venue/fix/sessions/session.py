@@ -3,6 +3,8 @@
 import asyncio
 import ssl
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from functools import partial
 
@@ -149,6 +151,21 @@ class Session:
             raise Refused("gone", connection.end_cause or "the session has been removed", name)
         self.logbook.hide(as_text(logon.password) if self.settings.password else "")
         self._connect(connection).receive(text)
+
+    def say(self, kind: str, body: str) -> None:
+        """Send a session-level message, to try the peer."""
+        if link := self.link:
+            self._post.in_turn(partial(self.peer.outbox.say, link.delivery, kind, body))
+
+    @contextmanager
+    def withholding(self) -> Iterator[None]:
+        """The reports for the commands of this block get their numbers and are not sent, which leaves a gap."""
+        outbox, link = self.peer.outbox, self.link
+        if link:
+            self._post.in_turn(partial(outbox.shut, link.delivery))
+        yield
+        if link:
+            self._post.in_turn(partial(outbox.open, link.delivery))
 
     def start_dialling(self) -> None:
         if self.settings.connect and self._dialling is None:

@@ -1,0 +1,3 @@
+from tests.conformance.conftest import jspurefix
+
+__all__ = ["jspurefix"]

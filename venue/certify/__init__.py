@@ -1,0 +1,1 @@
+"""`venue certify`: a throwaway sandbox that leads one client through a checklist."""
