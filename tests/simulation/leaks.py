@@ -132,7 +132,8 @@ def _changed(action):
         return Tick()
     action = replace(action, limit=10**8 if action.side == "buy" else 10**18 if _is_block(action) else 9_000 * 10**9)
     if type(action) is NewOrder:
-        return replace(action, quantity=2 * action.quantity, routing="here", account="changed", no_invitations=True)
+        quantity = action.quantity * (1 if action.conditional else 2)  # another size would be another try (DARK-5)
+        return replace(action, quantity=quantity, routing="here", account="changed", no_invitations=True)
     return action
 
 

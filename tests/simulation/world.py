@@ -11,7 +11,17 @@ from tests.simulation import exchanges
 from venue.config.markets import read_markets
 from venue.config.profiles import BUILT_IN
 from venue.config.reading.document import Node
-from venue.core.model.setup import Calendar, Commission, Firm, Instrument, Limits, OrderInvitations, Session, Setup
+from venue.core.model.setup import (
+    Calendar,
+    Commission,
+    Firm,
+    Instrument,
+    Limits,
+    OrderInvitations,
+    Session,
+    Setup,
+    Surveillance,
+)
 from venue.core.model.terms import ELECTIONS
 from venue.core.model.units import SCALE, SECOND, parse_decimal
 
@@ -43,7 +53,19 @@ DIALECTS = {
     "position": (None, "full"),
     "price": (None, "full"),
 }
+CONTRAS = ("proprietary_contras", "conditional_contras", "unreliable_contras")
 FUNCTIONS = ("negotiated", "automatic", "invitation", "broker_block", "worked", "limit", "close", "vwap")
+
+
+STRICT = Surveillance(
+    probing_changes=3,
+    probing_sizes=2,
+    pings=2,
+    ping_lots=30,
+    sharing_orders=1,
+    off_market_pct=SCALE // 20,
+    ignored_invitations=2,
+)
 
 
 @functools.cache
@@ -87,10 +109,29 @@ class World:
         firms, feed_rng = self._firms(rng, markets), random.Random(f"feed {seed}")
         self._list_renminbi_line(fx)
         self.setup = Setup({code: self._guarded(feed_rng, market) for code, market in markets.items()}, firms, fx)
+        self._police(random.Random(f"conduct {seed}"))
         self._localise(random.Random(f"exchanges {seed}"))
         dialect = feed_rng.choice([*DIALECTS, "id"])
         choices = (DIALECTS[dialect], ("symbol", "isin", "both"), (290, 1023), (False, False, True))
         self.feed_habits = FeedHabits(dialect, *map(feed_rng.choice, choices))
+
+    def _police(self, rng):
+        """Low thresholds in some seeds, so that ordinary flow reaches them."""
+        markets, firms = self.setup.markets, self.setup.firms
+        for name in (*MEMBERS, *DESKS):
+            shunned = {election: False for election in CONTRAS if rng.random() < 0.12}
+            firms[name] = replace(firms[name], elections=firms[name].elections | shunned)
+        for code, market in markets.items():
+            strict = rng.random() < 0.5
+            markets[code] = replace(
+                market,
+                allocation="split_by_firm"
+                if market.allocation == "split" and rng.random() < 0.4
+                else market.allocation,
+                conditionals=replace(market.conditionals, auto_bar=rng.random() < 0.3, rate_requests=6),
+                exact_tries=rng.choice((1, 2, 4)),
+                surveillance=STRICT if strict else market.surveillance,
+            )
 
     def _localise(self, rng):
         markets = self.setup.markets
@@ -170,7 +211,9 @@ class World:
         sessions = {name.upper(): Session(trader, cancel_on_disconnect=rng.random() < 0.4)}
         if name == "alpha":
             sessions |= {"ALPHA2": Session(users[1], cancel_on_disconnect=False), "ALPHACOPY": Session(drop_copy=True)}
-        elections = [election for election, (_, roles) in ELECTIONS.items() if role in roles]
+        elections = [
+            election for election, (_, roles) in ELECTIONS.items() if role in roles and election not in CONTRAS
+        ]
         return Firm(
             name=name,
             role=role,

@@ -53,6 +53,11 @@ def _firm(role, name, user=None):
     return firm
 
 
+def member(name):
+    """One more, whose trader has its name."""
+    return _firm("member", name, name)
+
+
 # A firm's session is its name in capitals.
 TRADERS = {"alpha": "ann", "beta": "ben", "gamma": "gus", "delta": "dee"}
 CONFIG = {

@@ -185,7 +185,7 @@ _MARKET = Fields(
     worked_orders=truth,
     most_participation_pct=percent,
     short_sales=one_of("never", "covered", "block"),
-    allocation=one_of("split", "time"),
+    allocation=one_of("split", "split_by_firm", "time"),
     completion=one_of("report", "exchange_orders"),
     exchange_order_time_in_force=one_of("immediate_or_cancel", "day"),
     tick=amount,
@@ -214,7 +214,9 @@ _MARKET = Fields(
     routing_broker=values.comp_id,
     slice_interval=duration(),
     reporting=_REPORTING,
-    conditionals=Fields(setup.Conditionals, firm_up=duration(), rate_pct=percent_or_zero, rate_requests=whole(1, 1000)),
+    conditionals=Fields(
+        setup.Conditionals, firm_up=duration(), rate_pct=percent_or_zero, rate_requests=whole(1, 1000), auto_bar=truth
+    ),
     negotiating=_NEGOTIATING,
     inviting=_INVITING,
     guidelines=Fields(
@@ -222,7 +224,22 @@ _MARKET = Fields(
         partner_daily_usd=values.decimal(zero=True),
         partner_resting=duration(zero=True),
         member_action_pct=percent_or_zero,
+        eligible=duration(zero=True),
+        time_to_act=duration(zero=True),
     ),
+    exact_tries=whole(0, 1000),
+    surveillance=Fields(
+        setup.Surveillance,
+        probing_changes=whole(1, 200),
+        probing_sizes=whole(1, 99),
+        pings=whole(1, 200),
+        ping_lots=whole(0),
+        ping_window=duration(),
+        sharing_orders=whole(1),
+        off_market_pct=percent,
+        ignored_invitations=whole(1, 200),
+    ),
+    mark_outs=list_of(duration()),
 )
 MARKET_KEYS = Keys(
     {"profile": unread, "member_assets_usd": values.decimal(zero=True), **_MARKET.keys.readers}, _MARKET.keys.required

@@ -12,7 +12,7 @@ from venue.core.settling import settle
 # Raise it whenever the same commands could give other events or rows, so that `venue verify` knows not to replay.
 RULES_VERSION = 3
 # The fields by which a command names what it is about, and the tables that they point into.
-_SUBJECTS = {"order_id": "orders", "trade_id": "trades", "indication_id": "indications"}
+_SUBJECTS = {"order_id": "orders", "trade_id": "trades", "indication_id": "indications", "invitation_id": "invitations"}
 
 
 class Engine:
@@ -24,7 +24,8 @@ class Engine:
         self.store.loaded()
         # What adapters may read. They change it only through `handle`.
         self.participants, self.markets, self.listing = parts.participants, parts.markets, parts.listing
-        self.risk, self.operations, self.rounds = parts.risk, parts.operations, parts.rounds
+        self.risk, self.operations, self.firm_up_rates = parts.risk, parts.operations, parts.firm_up_rates
+        self.scores = parts.scores
         self.orders, self.trades, self.reporting = parts.orders, parts.trades, parts.reporting
         self.broker_orders, self.traders, self.views = parts.broker_orders, parts.screens, parts.views
 
@@ -43,7 +44,8 @@ class Engine:
         if type(command) is Start:
             # The sessions were lost when the last run ended, so before anything that has come due since.
             context.begin_run(command.seed, now_us)
-            self._parts.silence.begin_run()
+            for part in (self._parts.silence, self._parts.interest, self._parts.mark_outs):
+                part.begin_run()
             self.participants.disconnect_all()
             settle(self._parts)
         if now_us >= context.timers.none_before_us:

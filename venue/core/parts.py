@@ -6,9 +6,11 @@ Making a part loads its rows and rebuilds its indexes. Who hears its signals is 
 from venue.core.books.block.book import BlockBook
 from venue.core.books.block.conditionals import Rounds
 from venue.core.books.block.crossing import Crossing
+from venue.core.books.block.tries import Tries
 from venue.core.books.forward.book import ForwardBook
 from venue.core.books.forward.pricing import ForwardPricing
 from venue.core.books.limit.book import LimitBook
+from venue.core.firms.firm_up_rates import FirmUpRates
 from venue.core.firms.participants import Participants
 from venue.core.firms.risk import Risk
 from venue.core.handling.changes import OrderChanges
@@ -34,6 +36,13 @@ from venue.core.post_trade.completion import Completion
 from venue.core.post_trade.reporting import Reporting
 from venue.core.post_trade.revisions import Revisions
 from venue.core.post_trade.trades import Trades
+from venue.core.surveillance.cases import Cases
+from venue.core.surveillance.dealing import Dealing
+from venue.core.surveillance.harvesting import Harvesting
+from venue.core.surveillance.mark_outs import MarkOuts
+from venue.core.surveillance.probing import Probing
+from venue.core.surveillance.reviews import Reviews
+from venue.core.surveillance.scores import Scores
 from venue.core.traders.indications.blotter import Blotter
 from venue.core.traders.indications.endings import IndicationEndings
 from venue.core.traders.indications.entry import IndicationEntry
@@ -41,12 +50,15 @@ from venue.core.traders.indications.indications import Indications
 from venue.core.traders.indications.matching import Matches
 from venue.core.traders.indications.orders import IndicationOrders
 from venue.core.traders.indications.settings import TraderSettings
+from venue.core.traders.invitations.actions import Actions
 from venue.core.traders.invitations.from_orders import OrderInvitations
+from venue.core.traders.invitations.interest import Interest
 from venue.core.traders.invitations.invitations import Invitations
 from venue.core.traders.invitations.lookback import Lookback
 from venue.core.traders.invitations.manual import ManualInvitations
 from venue.core.traders.invitations.measures import Measures
 from venue.core.traders.negotiation.bargaining import Bargaining
+from venue.core.traders.negotiation.facing import Facing
 from venue.core.traders.negotiation.negotiations import Negotiations
 from venue.core.traders.negotiation.opportunities import Opportunities
 from venue.core.traders.negotiation.proxy import Proxy
@@ -65,6 +77,7 @@ class Parts:
         self._make_indications()
         self._make_negotiation()
         self._make_invitations()
+        self._make_surveillance()
         self._make_views()
 
     def _make_markets_and_firms(self) -> None:
@@ -78,6 +91,7 @@ class Parts:
         self.feed = Feed(context, self.participants.feeds, self.listing, self.quotes, self.silence, self.day_prices)
         self.volumes = Volumes(store, self.listing)
         self.risk = Risk(store)
+        self.firm_up_rates = FirmUpRates(store, self.participants, self.listing)
 
     def _make_orders_and_trades(self) -> None:
         store, context, participants, listing = self.store, self.context, self.participants, self.listing
@@ -93,9 +107,10 @@ class Parts:
 
     def _make_books(self) -> None:
         context, participants, listing, orders = self.context, self.participants, self.listing, self.orders
-        self.crossing = Crossing(context, participants, self.completion)
-        self.rounds = Rounds(self.store, context, listing, orders, self.crossing)
-        self.block = BlockBook(participants, listing, orders, self.crossing, self.rounds)
+        self.tries = Tries(self.store, listing)
+        self.crossing = Crossing(context, participants, self.firm_up_rates, self.completion)
+        self.rounds = Rounds(self.store, context, listing, self.firm_up_rates, orders, self.crossing)
+        self.block = BlockBook(listing, orders, self.tries, self.crossing, self.rounds)
         self.limit = LimitBook(context, participants, listing, orders, self.trades)
         self.forward_pricing = ForwardPricing(context, self.markets, self.trades, self.reporting, self.revisions)
         self.close = ForwardBook("close", context, participants, listing, orders, self.forward_pricing)
@@ -117,7 +132,7 @@ class Parts:
     def _make_indications(self) -> None:
         store, context, participants, listing = self.store, self.context, self.participants, self.listing
         self.settings = TraderSettings(store, context, participants, self.markets)
-        self.indications = indications = Indications(store, context, participants, listing, self.settings)
+        self.indications = indications = Indications(store, context, participants, listing, self.tries, self.settings)
         self.indication_entry = IndicationEntry(store, context, participants, listing, indications)
         self.indication_endings = IndicationEndings(context, participants, self.markets, listing, indications)
         self.blotter = Blotter(context, participants, listing, indications, self.indication_entry)
@@ -133,15 +148,14 @@ class Parts:
         self.negotiations = negotiations = Negotiations(
             store, context, self.listing, self.risk, settings, indications, matches
         )
-        self.proxy = proxy = Proxy(
-            store, participants, orders, completion, self.crossing, block, indications, matches, negotiations
-        )
+        facing = Facing(participants, completion, self.crossing, block)
+        self.proxy = proxy = Proxy(store, orders, self.crossing, block, facing, indications, matches, negotiations)
         self.bargaining = Bargaining(
             context, participants, self.risk, orders, completion, settings, indications, matches, made, negotiations,
             proxy,
         )  # fmt: skip
         self.opportunities = Opportunities(
-            store, context, participants, orders, block, indications, matches, made, proxy
+            store, context, participants, orders, block, indications, matches, made, facing
         )
         self.indication_review = IndicationReview(
             context, completion, block, indications, matches, self.bargaining, proxy, self.opportunities
@@ -150,7 +164,10 @@ class Parts:
     def _make_invitations(self) -> None:
         store, context, participants, listing = self.store, self.context, self.participants, self.listing
         orders, indications, matches = self.orders, self.indications, self.matches
-        self.measures = Measures(store, context, participants, self.markets, listing, orders, indications)
+        self.interest, self.actions = Interest(context, listing, orders), Actions(store, context, listing, indications)
+        self.measures = Measures(
+            store, context, participants, self.markets, listing, orders, indications, self.interest, self.actions
+        )
         self.lookback = Lookback(store, context, participants, listing, self.trades, indications, matches)
         self.invitations = invitations = Invitations(
             store, context, participants, listing, self.lookback, self.measures
@@ -161,6 +178,16 @@ class Parts:
         self.order_invitations = OrderInvitations(
             store, context, participants, listing, orders, self.proxy, invitations
         )
+
+    def _make_surveillance(self) -> None:
+        store, context, listing = self.store, self.context, self.listing
+        self.cases = cases = Cases(store, context)
+        self.probing = Probing(listing, self.block, self.indications, self.matches, self.opportunities, cases)
+        self.dealing = Dealing(context, self.participants, listing, cases)
+        self.harvesting = Harvesting(store, context, listing, cases)
+        self.reviews = Reviews(store, context)
+        self.scores = Scores(store, context, self.firm_up_rates, self.measures, cases)
+        self.mark_outs = MarkOuts(context, listing, self.trades)
 
     def _make_views(self) -> None:
         self.screens = TraderScreens(

@@ -22,13 +22,16 @@ def _settle_stock(p: Parts, stock: Stock) -> None:
         stock.source.held[symbol] = stock
     if stock.doubt:
         p.quotes.note_orders(stock)
+    if symbol in p.mark_outs.watched:
+        p.mark_outs.settle(stock)
+    p.interest.settle(stock)
     if symbol in p.revaluing.unvalued.by_symbol:
         p.revaluing.settle(stock)
     if symbol in p.rounds.awaiting_feed:
         p.rounds.settle(stock)
     if symbol in p.completion.stalled:
         p.completion.settle(stock)
-    if symbol in p.block.by_symbol:
+    if symbol in p.block.by_symbol or symbol in p.rounds.firm_first:
         p.block.settle(stock)
     if symbol in p.limit.by_symbol:
         p.limit.settle(stock)
@@ -51,7 +54,11 @@ def _settle_traders(p: Parts, stock: Stock) -> None:
     if symbol in p.order_invitations.watched:
         p.order_invitations.settle(stock, (stock.changes, looks))
     # Traders are told only of where things come to rest.
-    if board and board.stale and symbol not in p.listing.stirred:
+    if symbol in p.listing.stirred:
+        return
+    if symbol in p.probing.changing:
+        p.probing.settle(stock)
+    if board and board.stale:
         p.view_changes.publish(board)
         if not board.live:
             del p.indications.boards[symbol]

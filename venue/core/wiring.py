@@ -12,7 +12,7 @@ from venue.core.model import commands
 from venue.core.parts import Parts
 
 
-def handlers(p: Parts) -> dict[type[commands.Command], Callable[[Any], None]]:
+def handlers(p: Parts) -> dict[type[commands.Command], Callable[[Any], object]]:
     """A handler may raise `Refusal`, before it has changed anything."""
     return {
         commands.Start: lambda _: None,  # the engine takes it, ahead of the timers
@@ -46,6 +46,7 @@ def handlers(p: Parts) -> dict[type[commands.Command], Callable[[Any], None]]:
         commands.Automate: p.opportunities.automate,
         commands.AcceptOpportunity: p.opportunities.accept,
         commands.Invite: p.manual_invitations.invite,
+        commands.ChangeInvitation: p.manual_invitations.change,
         commands.CancelInvitation: p.manual_invitations.cancel,
         commands.AnswerInvitation: p.invitations.answer,
         commands.ImportActivity: p.measures.take_in,
@@ -70,18 +71,26 @@ def handlers(p: Parts) -> dict[type[commands.Command], Callable[[Any], None]]:
         commands.ReviseTrade: p.revisions.revise,
         commands.ClearException: p.reporting.clear,
         commands.ReleaseBrokerOrder: p.broker_orders.release,
+        commands.ReviewAlert: p.reviews.review,
     }
 
 
 def connect(p: Parts) -> None:
-    for subject in (_orders, _trades, _indications, _the_day, _sessions, _standing):
+    for subject in (_orders, _trades, _indications, _conduct, _the_day, _sessions, _standing):
         subject(p)
 
 
 def _orders(p: Parts) -> None:
     orders, stocks = p.orders, p.listing.stocks
     # An order is acknowledged, and is about to have its turn as the taker.
-    orders.on_enter.leads_to(lambda order: p.quotes.note_orders(stocks[order.symbol]), p.order_invitations.watch)
+    orders.on_enter.leads_to(
+        lambda order: p.quotes.note_orders(stocks[order.symbol]),
+        p.order_invitations.watch,
+        p.interest.watch,
+        p.dealing.entered,
+        p.harvesting.entered,
+    )
+    orders.on_amending.leads_to(p.interest.amending)
     orders.on_unvalued.leads_to(p.revaluing.unvalued.add)
     orders.on_refused.leads_to(p.shelf.queue)
     # It has been in a block match, and the whole of that match is done.
@@ -112,6 +121,8 @@ def _orders(p: Parts) -> None:
         p.router.order_done,  # no more slices, and one that is out is asked back
         p.order_changes.resume,  # an amendment that waited is refused
         p.revaluing.unvalued.discard,
+        p.order_invitations.forget,
+        p.interest.done,
         p.shelf.queue,  # it takes its turn to leave the core
     )
     p.shelf.on_orders.leads_to(p.measures.shelved)
@@ -119,6 +130,7 @@ def _orders(p: Parts) -> None:
 
 def _trades(p: Parts) -> None:
     p.day_prices.on_price.leads_to(p.forward_pricing.correct)
+    p.trades.on_fill.leads_to(p.tries.filled, p.probing.filled, p.dealing.filled, p.mark_outs.filled)
     p.trades.on_final.leads_to(p.reporting.submit, lambda trade, _: p.shelf.index(trade))
     p.reporting.on_taken.leads_to(lambda trade: p.shelf.release([trade]))
     p.shelf.on_trades.leads_to(p.lookback.released)
@@ -128,11 +140,14 @@ def _trades(p: Parts) -> None:
 
 def _indications(p: Parts) -> None:
     indications = p.indications
-    p.indication_entry.on_stated.leads_to(p.lookback.indicated)
-    p.settings.on_change.leads_to(lambda firm, trader: indications.review(indications.of_trader(firm, trader)))
+    p.indication_entry.on_stated.leads_to(p.lookback.stated, p.harvesting.indicated)
+    indications.on_in_range.leads_to(p.lookback.indicated)
+    p.settings.on_change.leads_to(lambda firm, trader: indications.rethink(indications.of_trader(firm, trader)))
     indications.on_terms.leads_to(p.indication_orders.follow, p.negotiations.terms_changed)
     indications.on_active.leads_to(p.matches.acted, p.proxy.forget)
-    p.matches.on_count.leads_to(p.measures.count)
+    p.matches.on_made.leads_to(p.actions.made)
+    p.matches.on_acted.leads_to(p.actions.acted)
+    p.matches.on_broken.leads_to(p.actions.broken)
     p.negotiations.on_invitation.leads_to(p.lookback.negotiated)
     p.indication_orders.on_handover.leads_to(p.bargaining.leave)
     p.invitations.on_answer.leads_to(p.manual_invitations.answered)
@@ -143,6 +158,25 @@ def _indications(p: Parts) -> None:
         p.proxy.forget,
         p.opportunities.forget,
     )
+
+
+def _conduct(p: Parts) -> None:
+    """Surveillance also hears of each order, fill and indication, above."""
+    p.tries.on_fresh_start.leads_to(p.block.try_again, p.indications.try_again)
+    p.firm_up_rates.on_score.leads_to(p.scores.scored)
+    p.firm_up_rates.on_low.leads_to(p.scores.low_rate)
+    p.participants.on_bar.leads_to(p.order_endings.firm_barred)
+    p.block.on_coarse.leads_to(p.probing.count_sizes)
+    p.rounds.on_backed_out.leads_to(p.probing.backed_out)
+    p.indications.on_own_change.leads_to(p.probing.own_change)
+    p.indications.on_tried.leads_to(p.probing.tried)
+    p.bargaining.on_taken_back.leads_to(p.probing.taken_back)
+    p.bargaining.on_probed.leads_to(p.probing.probed)
+    p.crossing.on_shared.leads_to(p.dealing.shared)
+    p.revisions.on_repriced.leads_to(p.dealing.repriced)
+    p.invitations.on_sent.leads_to(p.harvesting.sent)
+    p.invitations.on_reply.leads_to(p.harvesting.replied)
+    p.invitations.on_end.leads_to(p.harvesting.ended)
 
 
 def _the_day(p: Parts) -> None:
@@ -165,7 +199,15 @@ def _the_day(p: Parts) -> None:
         p.completion.end_day,
         p.forward_pricing.end_day,
         p.indication_endings.end_day,
+        p.rounds.end_day,
+        p.tries.end_day,
+        lambda market: p.participants.lift_day_bars(market.code),
+        p.scores.end_day,
         p.measures.end_day,
+        p.interest.end_day,
+        p.actions.end_day,
+        p.cases.end_day,
+        p.reviews.end_day,
         p.lookback.end_day,
         p.manual_invitations.end_day,
         lambda market: p.indication_entry.end_day(market, first=markets.is_first(market)),
@@ -197,7 +239,7 @@ def _standing(p: Parts) -> None:
 
     p.participants.on_election.leads_to(
         lambda _: p.listing.stir_all(),
-        lambda firm: p.indications.review(p.indications.of_firm(firm)),
+        lambda firm: p.indications.rethink(p.indications.of_firm(firm)),
         review_invitations,
     )
     p.operations.on_suspension.leads_to(p.indication_endings.firm_suspended, review_invitations)

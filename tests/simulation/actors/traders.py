@@ -139,6 +139,9 @@ class Traders:
 
     def _stop(self, indication, who):
         sent = [key for key, order in self.seen.invitations.sent.items() if order is indication.order]
+        if sent and self.rng.random() < 0.5:
+            limit = self.run.pick((None, *[self.run.limit(indication.stock, indication.side)] * 4))
+            return commands.ChangeInvitation(*who[:2], sent[0], limit)
         if sent and self.rng.random() < 0.7:
             return commands.CancelInvitation(*who[:2], sent[0])
         return CancelOrder("", "", "", owner=who[0], order_id=indication.view.order.id)

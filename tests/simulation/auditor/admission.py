@@ -84,7 +84,7 @@ def new_order(facts, command, owner):
         resting = command.time_in_force != "immediate_or_cancel"
         if book != "block" or spec.partners == "none" or (spec.partners == "immediate" and resting):
             yield "not_permitted"
-    if command.conditional and owner.barred:
+    if command.conditional and any(each.barred or each.barred_in for each in (owner, firm)):
         yield "not_permitted"
     allowed = spec.short_sales == "block" or (spec.short_sales == "covered" and command.covered)
     if command.short and not (allowed and book == "block"):

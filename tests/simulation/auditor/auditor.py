@@ -5,6 +5,7 @@ from tests.simulation.auditor.books import Books, cross
 from tests.simulation.auditor.brokers import Brokers
 from tests.simulation.auditor.desktops import Desktops
 from tests.simulation.auditor.facts import BOOKS, MAY_ELECT, Facts, require
+from tests.simulation.auditor.firm_ups import bar
 from tests.simulation.auditor.ledger import Ledger
 from tests.simulation.auditor.market import lists
 from tests.simulation.auditor.market.alerts import Alerts
@@ -32,6 +33,7 @@ class Auditor:
         self.desktops = Desktops(self.traders)
         self.brokers.on_return = self.traders.follow_order
         facts.on_day_start.append(lambda _: self._enforce_restrictions())
+        self.books.on_shared = self.books.on_backed_out = self.books.firm_ups.on_low = lambda _: None
         self.events, self.refusal = (), None
         self.on_command = {
             c.NewOrder: orders.new,
@@ -55,7 +57,7 @@ class Auditor:
             c.Resume: self._resume,
             c.ForceCancel: self._force_cancel,
             c.SuspendFirm: self._suspend,
-            c.BarConditionals: lambda command: setattr(facts.firms[command.firm], "barred", command.barred),
+            c.BarConditionals: self._bar,
             c.RestrictStock: self._restrict,
             c.CloseEarly: self._close_early,
             c.SetPrice: self.feed.day_prices.from_operator,
@@ -93,6 +95,7 @@ class Auditor:
         self._check()
 
     def _restart(self, now, events):
+        self.facts.started_us = now
         self.alerts.times.clear()
         self.feed.silence.restart(now)
         for session in self.facts.sessions:
@@ -126,7 +129,12 @@ class Auditor:
         while touched:
             _, stock = touched.popitem()
             for book in BOOKS:
-                if stock.orders[book] or stock.tasks[book] or stock.expected[book]:
+                if (
+                    stock.orders[book]
+                    or stock.tasks[book]
+                    or stock.expected[book]
+                    or (stock.firm_first and book == "block")
+                ):
                     self._check_book(stock, book)
             self.desktops.check(stock)
             self.alerts.check_held_up(stock)
@@ -214,6 +222,8 @@ class Auditor:
         trade.fills.append(Fill(order, report))
         require(report.indicative == trade.indicative, "FWD-3", "wrongly marked as indicative or final:", report)
         self.ledger.fill(order, report)
+        if order.book == "block" and not trade.routed:
+            self.books.tries.start_afresh(order.firm, stock, order.side)
         self.ledger.check_commission(order, report, from_broker and not from_broker.contra)
         if from_broker:
             self.brokers.go_on()
@@ -319,6 +329,12 @@ class Auditor:
         if command.suspended:
             self._cancel_firm(command.firm)
             self.traders.enforce()
+
+    def _bar(self, command):
+        firm = self.facts.firms[command.firm]
+        firm.barred, firm.barred_in = command.barred, None
+        if command.barred:
+            bar(self.ledger, firm)
 
     def _restrict(self, command):
         self.facts.stocks[command.symbol].barred = command.restricted

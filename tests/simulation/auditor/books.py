@@ -4,12 +4,15 @@ Each take is a generator. It yields what must be seen next, and goes on only onc
 always reads the ledger as it stands.
 """
 
+from collections import Counter
 from typing import NamedTuple
 
 from tests.simulation.auditor.admission import to_step
-from tests.simulation.auditor.facts import OTHER, require, within
+from tests.simulation.auditor.facts import OTHER, require, shunned, within
+from tests.simulation.auditor.firm_ups import FirmUps, is_unreliable
 from tests.simulation.auditor.ledger import IMMEDIATE
 from tests.simulation.auditor.market.exchange import least_block, price_of_mid
+from tests.simulation.auditor.tries import Tries
 
 
 class Cross(NamedTuple):
@@ -28,24 +31,56 @@ def cross(one, other, quantity, price):
 
 
 def by_class_and_time(order):
-    return order.tier, order.rank
+    return order.rank_class, order.rank
+
+
+def deal(quantity, rooms, lot):
+    """One lot each in turn, to those that have room."""
+    lots, spare = dict.fromkeys(rooms, 0), quantity // lot
+    while spare and (roomy := [each for each, room in rooms.items() if lots[each] < room // lot]):
+        # Whole rounds are dealt at once only for speed.
+        many = max(1, min(spare // len(roomy), *(rooms[each] // lot - lots[each] for each in roomy)))
+        for each in roomy[:spare]:
+            lots[each] += many
+            spare -= many
+    return {each: count * lot for each, count in lots.items()}
 
 
 def split(quantity, contras, lot, minimum):
     """AUTO-5."""
-    contras = [contra for contra in contras if contra.need <= quantity and contra.free >= minimum]
     while contras:
-        lots, spare = dict.fromkeys(contras, 0), quantity // lot
-        while spare and (roomy := [contra for contra in contras if lots[contra] < contra.free // lot]):
-            # Dealing one lot each is the rule; whole rounds are dealt at once only for speed.
-            each = max(1, min(spare // len(roomy), *(contra.free // lot - lots[contra] for contra in roomy)))
-            for contra in roomy[:spare]:
-                lots[contra] += each
-                spare -= each
-        short = [contra for contra in contras if lots[contra] * lot < max(minimum, contra.need)]
+        shares = deal(quantity, {contra: contra.room for contra in contras}, lot)
+        short = [contra for contra in contras if shares[contra] < max(minimum, contra.need)]
         if not short:
-            return [(contra, lots[contra] * lot) for contra in contras]
+            return list(shares.items())
         contras.remove(short[-1])
+    return []
+
+
+def split_by_firm(quantity, contras, lot, minimum):
+    """AUTO-5's guard, as the manual reads it."""
+
+    def group(order):
+        return order.firm.spec.group or order.firm
+
+    contras = [
+        o for o in contras if sum(group(e) == group(o) and e.rank <= o.rank for e in contras) <= quantity // minimum
+    ]
+    while contras:
+        rooms, shares = Counter(), {}
+        for contra in contras:
+            rooms[group(contra)] += contra.room // lot * lot
+        left = deal(quantity, rooms, lot)
+        for contra in contras:
+            if left[group(contra)] or not any(group(earlier) == group(contra) for earlier in shares):
+                shares[contra] = min(left[group(contra)], contra.room // lot * lot)
+                left[group(contra)] -= shares[contra]
+        short = [contra for contra, share in shares.items() if share < max(minimum, contra.need)]
+        if not short:
+            return list(shares.items())
+        last = short[-1]
+        with_it = [o for o in contras if group(o) == group(last) and o.rank > last.rank and shares[last] < minimum]
+        contras = [contra for contra in contras if contra is not last and contra not in with_it]
     return []
 
 
@@ -53,24 +88,35 @@ def in_time_order(quantity, contras, lot, minimum):
     """AUTO-6."""
     shares = []
     for contra in contras:
-        share = min(quantity, contra.free) // lot * lot
+        share = min(quantity, contra.room) // lot * lot
         if share >= max(minimum, contra.need):
             shares.append((contra, share))
             quantity -= share
     return shares
 
 
+METHODS = {"split": split, "split_by_firm": split_by_firm, "time": in_time_order}
+
+
 class Round:
-    def __init__(self, taker, orders, deadline_us, number):
-        self.taker, self.orders, self.deadline_us, self.number = taker, orders, deadline_us, number
-        self.awaited = {order for order in orders if order.must_firm_up}
-        self.over = False
+    def __init__(self, taker, shares, deadline_us, number):
+        self.shares = {order: min(share, order.left) for order, share in [(taker, sum(s for _, s in shares)), *shares]}
+        self.taker, self.orders, self.deadline_us, self.number = taker, list(self.shares), deadline_us, number
+        self.awaited = {order for order in self.orders if order.must_firm_up}
+        self.mid, self.latest = taker.stock.mid(), max(self.orders, key=lambda order: order.rank)
+        self.answers, self.missed, self.over = {}, [], False
+
+    def stands_by(self, asked, order):
+        """COND-5."""
+        fits = order.need <= self.shares[asked] <= order.left
+        return fits and not (order.causes and not order.abroad) and within(order.side, order.limit, self.mid)
 
 
 class Books:
     def __init__(self, facts, ledger):
         self.facts, self.ledger = facts, ledger
-        self.on_still = None
+        self.tries, self.firm_ups = Tries(facts), FirmUps(facts, ledger)
+        self.on_still = self.on_shared = self.on_backed_out = None
         self.sweeps = {"block": self._sweep_block, "limit": self._sweep_limit, "close": self._sweep_close}
 
     # What the rest of the auditor asks
@@ -102,7 +148,7 @@ class Books:
             stock.paused = []
         while not expected and not (until and until()):
             if not tasks:
-                if swept or book == "vwap" or len(stock.orders[book]) < 2:
+                if swept or book == "vwap" or (len(stock.orders[book]) < 2 and not stock.firm_first):
                     break
                 swept = True
                 tasks.append(self.sweeps[book](stock))
@@ -113,7 +159,15 @@ class Books:
                 expected += decided
         return expected
 
+    def end_rounds_elsewhere(self, stock):
+        """A round's end can bar a firm, or change whom it meets, in every stock."""
+        for other in list(self.facts.touched.values()):
+            if other is not stock and (other.tasks["block"] or other.paused):
+                self.next_expected(other, "block", lambda other=other: not other.tasks["block"])
+
     def claim(self, stock, book, seen):
+        if book == "block" and not (stock.tasks[book] or stock.paused):
+            self.end_rounds_elsewhere(stock)
         expected = self.next_expected(stock, book)
         rule = {"block": "AUTO", "limit": "LIM"}.get(book, "FWD")
         require(seen in (expected if book == "block" else expected[:1]), rule, "saw", seen, "expected", expected)
@@ -130,24 +184,38 @@ class Books:
         return order.left > order.out and not (order.causes or order.waiting or order.gone_elsewhere)
 
     def may_meet(self, one, other):
-        """AUTO-7, AUTO-8 and RPT-4."""
+        """RPT-4."""
         apart = one.stock.kept_apart
-        if one.firm.related(other.firm) or (apart and frozenset((one.party, other.party)) in apart):
+        return self.ever_meet(one, other) and not (apart and frozenset((one.party, other.party)) in apart)
+
+    def ever_meet(self, one, other):
+        """AUTO-7, AUTO-8, WHO-5 and COND-7."""
+        if one.firm.related(other.firm) or shunned(one, other) or self.avoids(one, other) or self.avoids(other, one):
             return False
         if one.tier == other.tier:
             return True
         client = other if one.tier else one
         return client.owner.elects("partners") if client.partners is None else client.partners
 
+    def avoids(self, one, order):
+        """COND-7."""
+        if not order.rests_as_conditional:
+            return False
+        unreliable = is_unreliable(order.owner, order.stock) or is_unreliable(order.firm, order.stock)
+        return not one.owner.elects("conditional_contras") or (
+            unreliable and not one.owner.elects("unreliable_contras")
+        )
+
     def share_out(self, taker, contras, price, minimum):
         """AUTO-3 to AUTO-6 and MKT-18, among contras that are eligible and may meet the taker."""
-        stock, quantity, shares = taker.stock, taker.free, []
+        stock, shares = taker.stock, []
         minimum = max(minimum, least_block(stock, price))
-        method = split if stock.market.spec.allocation == "split" else in_time_order
-        for tier in (0, 1):
-            of_class = sorted((contra for contra in contras if contra.tier == tier), key=by_class_and_time)
-            shares += method(quantity - sum(share for _, share in shares), of_class, stock.lot, minimum)
-        return shares if sum(share for _, share in shares) >= taker.need else []
+        for rank_class in (0, 1, 2):
+            quantity = taker.room - sum(share for _, share in shares)
+            able = [c for c in contras if c.need <= min(quantity, taker.offer) and c.room >= minimum]
+            of_class = sorted((contra for contra in able if contra.rank_class == rank_class), key=by_class_and_time)
+            shares += METHODS[stock.market.spec.allocation](quantity, of_class, stock.lot, minimum)
+        return shares if sum(min(share, order.offer) for order, share in shares) >= taker.need else []
 
     def price_for(self, mid, one, other):
         return price_of_mid(one.stock, mid, *cross(one, other, 0, 0)[:2])
@@ -157,7 +225,10 @@ class Books:
         mid = self.block_mid(stock)
         if not mid or stock.waits or not self.available(taker) or not within(taker.side, taker.limit, mid):
             return False
-        side, passes_over = OTHER[taker.side], taker.time_in_force in IMMEDIATE and not in_round
+        firm_only = stock.firm_first and not in_round
+        if firm_only and taker.rests_as_conditional:
+            return False
+        side, passes_over = OTHER[taker.side], firm_only or (taker.time_in_force in IMMEDIATE and not in_round)
         contras = [
             order
             for order in pool
@@ -165,7 +236,7 @@ class Books:
             and within(side, order.limit, mid)
             and order.round is None
             and self.available(order)
-            and not (passes_over and (order.conditional or order.routing == "worked"))
+            and not (passes_over and order.rests_as_conditional)
             and self.may_meet(taker, order)
             and self.price_for(mid, taker, order)
         ]
@@ -176,8 +247,9 @@ class Books:
         for order in stock.orders["block"]:
             order.mattered = order.mattered or within(order.side, order.limit, mid)
         orders = [taker, *(contra for contra, _ in shares)]
+        self.on_shared(shares)
         if not in_round and any(order.must_firm_up for order in orders):
-            yield from self.open_round(taker, orders)
+            yield from self.open_round(taker, shares)
         else:
             yield [cross(taker, contra, share, self.price_for(mid, taker, contra)) for contra, share in shares]
             for order in orders:
@@ -192,9 +264,10 @@ class Books:
         if order.book == "block" and order.left < order.stock.order_minimum and not stays:
             self.ledger.must_end(order, "below_minimum")
 
-    def open_round(self, taker, orders):
+    def open_round(self, taker, shares):
         facts = self.facts
-        held = Round(taker, orders, facts.now + taker.stock.market.spec.conditionals.firm_up_us, next(facts.numbers))
+        held = Round(taker, shares, facts.now + taker.stock.market.spec.conditionals.firm_up_us, next(facts.numbers))
+        orders = held.orders
         for order in orders:
             order.mattered = True
             order.round, order.waiting = held, order.routing == "worked" and order.must_firm_up
@@ -205,7 +278,7 @@ class Books:
         """COND-3. A worked order answers with itself."""
         held = asked.round
         if answer is not None:
-            answer.rank, answer.round = asked.rank, held
+            answer.rank, answer.round, held.answers[asked] = asked.rank, held, answer
             held.orders[held.orders.index(asked)] = answer
             held.taker = answer if held.taker is asked else held.taker
         held.awaited.discard(asked)
@@ -216,12 +289,30 @@ class Books:
 
     def _time_up(self, held):
         held.over = True
+        for order in held.orders:
+            if order in held.awaited and order.conditional:
+                self._count(held, order, False)
         return self._finish_round(held)
+
+    def _count(self, held, asked, honoured):
+        held.missed += [] if honoured else [asked]
+        self.firm_ups.count(asked, honoured)
+
+    def _judge(self, held):
+        """COND-5, COND-6 and SUR-1."""
+        stock, latest = held.taker.stock, held.latest
+        for asked, answer in held.answers.items():
+            self._count(held, asked, held.stands_by(asked, answer))
+        stock.firm_first = stock.firm_first or bool(held.missed)
+        left = not (latest.rests_as_conditional or held.missed or held.stands_by(latest, latest))
+        if (left or latest in held.missed) and self.firm_ups.could_answer(stock):
+            self.on_backed_out(latest)
 
     def _finish_round(self, held):
         if held.taker.stock.waits:
             held.taker.stock.paused.append(held)
             return
+        self._judge(held)
         for order in held.orders:
             order.round = None
         firm = [order for order in held.orders if order not in held.awaited and not order.conditional]
@@ -242,17 +333,33 @@ class Books:
         yield []
 
     def _sweep_block(self, stock):
+        """COND-6: firm orders come first, for as long as another round holds a contra of one."""
+        if stock.firm_first:
+            if stock.waits or not (mid := self.block_mid(stock)):
+                return
+            yield from self._take_in_turn(stock)
+            firm = [o for o in stock.orders["block"] if not o.rests_as_conditional and within(o.side, o.limit, mid)]
+            held = [o for o in firm if o.round and not (o.firm_up or o.time_in_force in IMMEDIATE)]
+            free = [o for o in firm if o.round is None and self.available(o)]
+            if waiting := [o for o in free if any(o.side != h.side and self.ever_meet(o, h) for h in held)]:
+                for order in waiting:
+                    order.mattered = True
+                return
+            stock.firm_first = False
+        yield from self._take_in_turn(stock)
+
+    def _take_in_turn(self, stock):
         """AUTO-9."""
         orders, again = stock.orders["block"], True
         while again and (mid := self.block_mid(stock)):
             sides = {"buy": [], "sell": []}
-            for order in orders:
+            for order in (order for order in orders if not (stock.firm_first and order.rests_as_conditional)):
                 if within(order.side, order.limit, mid) and order.round is None and self.available(order):
                     sides[order.side].append(order)
             if not sides["buy"] or not sides["sell"]:
                 return
             again = False
-            for side in sorted(sides.values(), key=lambda side: sum(order.free for order in side)):
+            for side in sorted(sides.values(), key=lambda side: sum(order.room for order in side)):
                 for taker in sorted(side, key=by_class_and_time):
                     if taker.round is None:
                         again = (yield from self.take_block(taker, orders)) or again
@@ -274,7 +381,9 @@ class Books:
         return price if stock.bid <= price <= stock.ask else None
 
     def _may_cross(self, one, other):
-        """LIM-9."""
+        """LIM-9 and WHO-5."""
+        if shunned(one, other):
+            return False
         return one.firm is not other.firm or (one.owner.elects("self_cross") and other.owner.elects("self_cross"))
 
     def _plan_limit(self, taker, one_slice=False):

@@ -1,7 +1,7 @@
 """Holds each trader's views against what the rules say that it should see."""
 
 from tests.simulation.auditor.facts import require, within
-from tests.simulation.auditor.indications import PROXY, enough_for, ineligible, opposite_orders
+from tests.simulation.auditor.indications import PROXY, enough_for, ineligible, is_eligible, opposite_orders
 
 
 class Desktops:
@@ -28,6 +28,7 @@ class Desktops:
     def check(self, stock):
         for indication, listed in self.talks.settle(stock).items() if stock.indications else ():
             indication.mattered = indication.mattered or bool(listed)
+            self.invitations.note_terms(indication)
             self._check_view(indication, listed)
         if stock.market.spec.inviting and (
             stock.orders["block"] or self.invitations.receipts or self.invitations.manual
@@ -37,6 +38,7 @@ class Desktops:
     def pass_unseen(self, stock):
         """Follow a moment at which the venue was down."""
         for indication, listed in self.talks.settle(stock).items():
+            self.invitations.note_terms(indication)
             self._follow_opportunity(indication, listed)
         self.invitations.pass_unseen(stock)
 
@@ -47,6 +49,7 @@ class Desktops:
         theirs = (view.state, view.available, view.working, view.limit, view.tolerance, view.ineligible)
         theirs += (view.waiting_quantity, view.order and view.order.left)
         require(mine == theirs, "IND-2", "the view should show", mine, view)
+        require(view.coarse == (i.is_coarse and is_eligible(i)), "DARK-5", "wrongly coarse or exact:", i, view)
         active = [contra is PROXY or contra.state == "active" for contra in listed]
         require(active == [contra.active for contra in view.contras], "IND-5", "the contras should be", listed, i, view)
         if PROXY in listed or (i.talk and PROXY in i.talk.sides):  # its invitation outlasts a match (PROXY-4)
@@ -78,7 +81,7 @@ class Desktops:
         """OPP-1 and OPP-2. Returns the orders that could be behind it, and whether it is in range or else None."""
         stock, orders = indication.stock, []
         wanted = not listed and indication.firm.elects("broker_blocks") and self.facts.matches(stock, "block")
-        if wanted and ineligible(indication) in (None, "election"):
+        if wanted and is_eligible(indication):
             orders = opposite_orders(self.books, indication, 1)
         eligible = [order for order in orders if stock.mid() and within(order.side, order.limit, stock.mid())]
         in_range = enough_for(indication, eligible)

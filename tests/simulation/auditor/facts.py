@@ -13,11 +13,12 @@ ONE = 10**9
 HUNDRED = 100 * ONE
 BOOKS = ("block", "limit", "close", "vwap")
 OTHER = {"buy": "sell", "sell": "buy"}
-ON_BY_DEFAULT = ("manual_contras", "negotiation", "self_cross")
+CONTRAS = {"proprietary_contras", "conditional_contras", "unreliable_contras"}
+ON_BY_DEFAULT = {"manual_contras", "negotiation", "self_cross"} | CONTRAS
 MAY_ELECT = {
     "member": {"partners", "broker_blocks", "targeted", "algo_invitations", "disclose_executions", "negotiation"}
-    | {"self_cross"},
-    "desk": {"partners", "algo_invitations", "disclose_executions", "manual_contras", "self_cross"},
+    | {"self_cross", *CONTRAS},
+    "desk": {"partners", "algo_invitations", "disclose_executions", "manual_contras", "self_cross", *CONTRAS},
 }
 
 
@@ -36,6 +37,14 @@ def within(side, limit, price):
     return limit is None or (price <= limit if side == "buy" else price >= limit)
 
 
+def shunned(one, other):
+    """WHO-5, for two orders or indications."""
+    return any(
+        (theirs.owner.spec.proprietary or theirs.firm.spec.proprietary) and not mine.owner.elects("proprietary_contras")
+        for mine, theirs in ((one, other), (other, one))
+    )
+
+
 class StockFacts:
     def __init__(self, instrument, market):
         self.symbol, self.instrument, self.market = instrument.symbol, instrument, market
@@ -49,6 +58,7 @@ class StockFacts:
         self.doubt, self.bests, self.sale, self.sound_mid, self.jumped = "unsound", None, None, None, None
         self.has_book = self.quoted = self.lost = self.silenced = self.waits = False
         self.quoted_us = self.doubted_us = self.review_us = 0
+        self.firm_first = False  # COND-6
         self.paused = []  # rounds that are over, and wait for the feed
         self.orders = {book: [] for book in BOOKS}
         self.indications = []
@@ -136,6 +146,7 @@ class StockFacts:
 class FirmFacts:
     def __init__(self, spec):
         self.name, self.spec, self.elected, self.suspended, self.barred = spec.name, spec, {}, False, False
+        self.requests, self.barred_in = [], None  # COND-5: whether it honoured each, and whose day its bar lasts
         self.fewest_kept = spec.finished_orders_kept  # under any configuration so far
         self.orders = []  # as the named client; today's and open ones
         self.indications = []
@@ -149,7 +160,7 @@ class FirmFacts:
 
 class Facts:
     def __init__(self):
-        self.now, self.fx = 0, {}
+        self.now, self.started_us, self.fx = 0, 0, {}
         self.markets, self.stocks, self.firms, self.sessions = {}, {}, {}, {}
         self.connected, self.halts = set(), set()
         self.touched = {}  # the stocks to check once the command is over

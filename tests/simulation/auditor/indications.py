@@ -1,6 +1,7 @@
 """Indications as their owners' commands describe them, and who should see whom (IND, PROXY-1, OPP-1)."""
 
-from tests.simulation.auditor.facts import HUNDRED, OTHER, within
+from tests.simulation.auditor.facts import HUNDRED, OTHER, shunned, within
+from tests.simulation.auditor.tries import coarse
 
 PROXY = "the proxy"
 
@@ -11,10 +12,11 @@ class Indication:
     session = ioi_id = source = ""
     limit = lowered_to = tolerance_pct = adv_pct = use_adv = talk = view = waiting = None
     placed_away = stated = active_rank = 0
-    traded = was_offered = ended = mattered = False
+    traded = was_offered = ended = mattered = is_coarse = was_in_range = is_noted = False
 
     def __init__(self, indication_id, firm, trader, settings, stock, side):
         self.id, self.firm, self.trader, self.settings = indication_id, firm, trader, settings
+        self.owner = firm
         self.stock, self.side, self.available, self.state = stock, side, 0, "passive"
         self.made, self.live = [], []  # the orders made from it, and those of them that are open
         self.traded_with = set()  # NEG-10
@@ -31,6 +33,18 @@ class Indication:
         for order in self.live:
             working -= order.left if order.function == "negotiated" else 0
         return max(0, working - working % self.stock.lot)
+
+    @property
+    def remainder(self):
+        """NEG-10."""
+        shares = self.available - sum(order.left for order in self.live if order.function == "negotiated")
+        return shares - shares % self.stock.lot
+
+    @property
+    def sizes(self):
+        """DARK-5: what it offers and demands."""
+        exact = self.working, self.tolerance
+        return coarse(*exact, self.stock, self.stock.minimum) if self.is_coarse else exact
 
     @property
     def order(self):
@@ -87,6 +101,10 @@ def ineligible(indication):
     return None if indication.firm.elects("negotiation") else "election"
 
 
+def is_eligible(indication):
+    return ineligible(indication) in (None, "election")
+
+
 def is_ready(indication):
     """Eligible, but perhaps for the minimum."""
     return ineligible(indication) in (None, "below_minimum") and indication.firm.elects("negotiation")
@@ -96,21 +114,21 @@ def least_trade(one, other):
     """NEG-10."""
     stock = one.stock
     went_before = other is not PROXY and other.id in one.traded_with
-    return max(stock.lot, min(stock.minimum, one.working, other.working)) if went_before else stock.minimum
+    return max(stock.lot, min(stock.minimum, one.remainder, other.remainder)) if went_before else stock.minimum
 
 
 def do_match(one, other):
     """IND-5, for two that are ready."""
     if one.side == other.side or one.firm.related(other.firm) or frozenset((one.id, other.id)) in one.stock.kept_apart:
         return False
-    mine, theirs = one.working, other.working
-    if min(mine, theirs) < least_trade(one, other):
+    least = 1 if other.id in one.traded_with else one.stock.minimum
+    if min(one.working, other.working) < least or shunned(one, other):
         return False
     overlap = other.limit is None or within(one.side, one.limit, other.limit)
-    return overlap and mine >= other.tolerance and theirs >= one.tolerance
+    return overlap and one.sizes[0] >= other.sizes[1] and other.sizes[0] >= one.sizes[1]
 
 
-def opposite_orders(books, indication, tier):
+def opposite_orders(books, indication, tier, exactly=False):
     stock, side = indication.stock, OTHER[indication.side]
     return [
         order
@@ -120,24 +138,26 @@ def opposite_orders(books, indication, tier):
         and order.round is None
         and books.available(order)
         and not order.firm.related(indication.firm)
-        and order.need <= indication.working
-        and order.free >= stock.order_minimum
+        and not shunned(order, indication)
+        and not books.avoids(indication, order)
+        and order.need <= (indication.working if exactly else indication.sizes[0])
+        and order.room >= stock.order_minimum
         and frozenset((order.party, indication.id)) not in stock.kept_apart
     ]
 
 
-def behind_proxy(books, indication, at=None):
-    """PROXY-1, at present or at an earlier mid."""
+def behind_proxy(books, indication, at=None, exactly=False):
+    """PROXY-1, at present or at an earlier mid. A trade goes by the exact figures."""
     return [
         order
-        for order in opposite_orders(books, indication, 0)
+        for order in opposite_orders(books, indication, 0, exactly)
         if order.owner.elects("manual_contras")
         if (within(order.side, order.limit, at) if at else not is_away(order.stock, order.side, order.limit))
     ]
 
 
 def enough_for(indication, orders):
-    return bool(orders) and sum(order.free for order in orders) >= max(indication.tolerance, indication.stock.minimum)
+    return bool(orders) and sum(order.offer for order in orders) >= max(indication.sizes[1], indication.stock.minimum)
 
 
 def contras(books, indication):

@@ -1,9 +1,10 @@
 """Targeted invitations (INV). A recipient is not told who sent one, so each must have some sender that could have."""
 
 from collections import defaultdict
+from types import SimpleNamespace
 
 from tests.simulation.auditor import admission, schedules
-from tests.simulation.auditor.facts import OTHER, require, within
+from tests.simulation.auditor.facts import OTHER, require, shunned, within
 from tests.simulation.auditor.indications import PROXY, behind_proxy, contras, ineligible, is_away
 from tests.simulation.auditor.market.days import SECOND
 
@@ -27,13 +28,21 @@ class Invitations:
         self.firm_of[trader] = firm
         self.history[stock][trader][deed].add((stock.market.day, quantity))
 
+    def note_terms(self, indication):
+        """INV-5: once they are not away from the market."""
+        i, who = indication, (indication.stock, indication.firm, indication.trader)
+        if not (i.is_noted or is_away(i.stock, i.side, i.limit, i.settings.get("limit_against_mid"))):
+            i.is_noted = i.was_in_range = True
+            self.note(*who, f"indicated {i.side}", i.stated)
+            self.note(*who, f"placed {i.side}", i.placed_away)
+
     def is_unheard_of(self, indication):
         """Whether it can have made no difference to who was invited."""
         stock, trader = indication.stock, indication.trader
         traded = any(
             f.order.trader == trader for t in self.reporting.trades.values() if t.stock is stock for f in t.fills
         )
-        other_side = self.history[stock][trader][f"indicated {OTHER[indication.side]}"]
+        other_side = self.history[stock][trader][f"showed {OTHER[indication.side]}"]
         return not (traded or other_side or (stock, trader) in self.heard_of)
 
     def qualifies(self, firm, stock):
@@ -63,12 +72,13 @@ class Invitations:
             if (
                 firm.related(order.firm)
                 or firm.related(order.owner)
+                or shunned(order, SimpleNamespace(owner=firm, firm=firm))
                 or trader in matched
                 or (today, 0) in did["dismissed"]
             ):
                 continue
             opposite = [day for day, _ in did[f"indicated {wanted}"]] or reasons + [today] * doubt
-            if not (reasons or doubt) or any(day >= max(opposite) for day, _ in did[f"indicated {order.side}"]):
+            if not (reasons or doubt) or any(day >= max(opposite) for day, _ in did[f"showed {order.side}"]):
                 continue
             if (qualifies := self.qualifies(firm, stock)) is not False:
                 possible.add(trader)
@@ -111,18 +121,22 @@ class Invitations:
             yield "odd_lot"
         if min(command.quantity, command.minimum) < stock.invitation_minimum:
             yield "below_minimum"
-        if command.limit and not within(indication.side, indication.limit, command.limit):
-            yield "outside_limit"
-        if terms.limit_through_mid and not stock.read_mid():
-            yield "no_quote"
-        elif terms.limit_through_mid and not within(indication.side, command.limit or indication.limit, stock.mid()):
-            yield "outside_limit"
+        yield from self.limit_refusals(indication, command.limit)
         if command.lookback_days not in terms.lookback_days:
             yield "bad_lookback"
         if command.recipients <= 0:
             yield "bad_recipients"
         if command.seconds * SECOND < terms.least_duration_us:
             yield "bad_duration"
+
+    def limit_refusals(self, indication, limit):
+        stock, through_mid = indication.stock, indication.stock.market.spec.inviting.limit_through_mid
+        if limit and not within(indication.side, indication.limit, limit):
+            yield "outside_limit"
+        if through_mid and not stock.read_mid():
+            yield "no_quote"
+        elif through_mid and not within(indication.side, limit or indication.limit, stock.mid()):
+            yield "outside_limit"
 
     # What recipients see
 
@@ -178,7 +192,7 @@ class Invitations:
             return arrived
         got, live = (
             set(list(mine)[-command.recipients :]),
-            {i.trader for i in order.stock.indications if i.side != order.side and i.available},
+            {i.trader for i in order.stock.indications if i.side != order.side and i.available and i.was_in_range},
         )
         require(len(got) >= min(len(certain), command.recipients), "INV-5", "too few recipients:", got, certain)
         require(len(got) == command.recipients or certain <= got, "INV-5", "left out:", certain - got)

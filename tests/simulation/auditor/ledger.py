@@ -12,7 +12,7 @@ class Order:
     limit = peg = round = request = indication = take_again = away_us = partners = expires_us = cancel_request = None
     min_quantity = offset = slice = slice_left = slice_rank = filled = value = voided = out = share_usd = rank = 0
     traded_usd = gross_usd = idle_us = invited_at = turn_us = done_elsewhere = 0
-    participation_pct = from_volume = None
+    participation_pct = from_volume = coarse = None
     waiting = followed_on = conditional = firm_up = short = locked = no_invitations = mattered = may_have_invited = (
         ends_when_dismissed
     ) = False
@@ -21,7 +21,7 @@ class Order:
     def __init__(self, order_id, owner, firm, stock, book, side, quantity):
         self.id, self.owner, self.firm, self.stock, self.book, self.side = order_id, owner, firm, stock, book, side
         self.quantity = self.left = quantity
-        self.tier = int(owner.spec.role == "partner" if book == "block" else owner.spec.proprietary)
+        self.tier = int(owner.spec.role == "partner" if book == "block" else self.is_house)
         self.causes, self.abroad = set(), []
 
     def __repr__(self):
@@ -33,7 +33,30 @@ class Order:
         return self.left - self.out
 
     @property
+    def is_house(self):
+        return self.owner.spec.proprietary or self.firm.spec.proprietary
+
+    @property
+    def rank_class(self):
+        """AUTO-4."""
+        return 2 if self.book == "block" and self.is_house else self.tier
+
+    @property
+    def offer(self):
+        return self.coarse[0] if self.coarse else self.free
+
+    @property
+    def room(self):
+        return max(self.offer, self.need)
+
+    @property
+    def rests_as_conditional(self):
+        return self.conditional or self.routing == "worked"
+
+    @property
     def need(self):
+        if self.coarse:
+            return self.coarse[1]
         return self.free if self.time_in_force == "fill_or_kill" else min(self.min_quantity, self.free)
 
     @property

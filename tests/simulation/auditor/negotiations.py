@@ -2,8 +2,8 @@
 
 from tests.simulation.auditor import admission
 from tests.simulation.auditor.books import cross
-from tests.simulation.auditor.facts import HUNDRED, OTHER, require, within
-from tests.simulation.auditor.indications import PROXY, behind_proxy, contras, enough_for, least_trade
+from tests.simulation.auditor.facts import HUNDRED, OTHER, require, shunned, within
+from tests.simulation.auditor.indications import PROXY, behind_proxy, contras, enough_for, is_eligible, least_trade
 from tests.simulation.auditor.ledger import Order
 from tests.simulation.auditor.market import exchange
 from tests.simulation.auditor.market.exchange import least_block
@@ -12,7 +12,7 @@ from tests.simulation.auditor.market.exchange import least_block
 class Proposal:
     """`price` None is the mid, and `worst` the furthest that the mid may then be."""
 
-    worst, tolerance, share_usd, below_tolerance = None, 0, 0, False
+    worst, limit, tolerance, share_usd, below_tolerance = None, None, 0, 0, False
 
     def __init__(self, by, quantity, price, invitation):
         self.by, self.quantity, self.price, self.invitation = by, quantity, price, invitation
@@ -65,7 +65,15 @@ class Negotiations:
         elif (proposal := talk.proposal) and proposal.by is indication:
             contra, quantity = talk.contra(indication), min(proposal.quantity, indication.working)
             beyond = proposal.price and not within(indication.side, indication.limit, proposal.price)
-            if beyond or quantity < least_trade(indication, contra):
+            moved, proposal.limit, mid = (
+                proposal.limit != indication.limit,
+                indication.limit,
+                indication.stock.reference(),
+            )
+            shut_out = not proposal.price and moved and mid and not within(indication.side, indication.limit, mid)
+            if shut_out and proposal.invitation:
+                self.end(talk)
+            elif beyond or shut_out or quantity < least_trade(indication, contra):
                 self._linger(talk)
             elif quantity < proposal.quantity:
                 proposal.quantity, proposal.tolerance = quantity, min(proposal.tolerance, indication.tolerance)
@@ -151,7 +159,7 @@ class Negotiations:
 
     def _draft(self, indication, command):
         stock, proposal = indication.stock, Proposal(indication, command.quantity, command.price, not indication.talk)
-        proposal.tolerance, reference = indication.tolerance, stock.reference()
+        proposal.tolerance, proposal.limit, reference = indication.tolerance, indication.limit, stock.reference()
         proposal.share_usd = self.facts.usd(stock, stock.valued_at(indication.side, command.price))
         if command.price is None and reference and (percent := indication.settings.get("worst_mid_pct")) is not None:
             proposal.worst = reference + reference * percent // HUNDRED * (1 if indication.side == "buy" else -1)
@@ -256,6 +264,8 @@ class Negotiations:
         stock, one, other = mine.by.stock, _trial(mine), _trial(theirs)
         if mine.by.firm.related(theirs.by.firm) or frozenset((mine.by.id, theirs.by.id)) in stock.kept_apart:
             yield "no_match"
+        if shunned(mine.by, theirs.by):
+            yield "no_match"
         price = theirs.price or stock.mid()
         inside = within(other.side, other.limit, price) and within(other.side, theirs.by.limit, price)
         if not inside or not (theirs.price or self.books.price_for(price, one, other)):
@@ -301,7 +311,7 @@ class Negotiations:
             return []
         orders = [
             order
-            for order in (behind_proxy(books, taker.indication) if pool is None else pool)
+            for order in (behind_proxy(books, taker.indication, exactly=True) if pool is None else pool)
             if order.side != taker.side and books.available(order) and within(order.side, order.limit, at)
             if books.may_meet(taker, order) and (price or books.price_for(mid, taker, order))
         ]
@@ -309,8 +319,10 @@ class Negotiations:
 
     def _proxy_objects(self, mine):
         taker, mid = _trial(mine), mine.by.stock.mid()
-        orders = [order for order in behind_proxy(self.books, mine.by) if within(order.side, order.limit, mid)]
-        if sum(order.free for order in orders if order.free >= least_block(mine.by.stock, mid)) < taker.need:
+        orders = [
+            order for order in behind_proxy(self.books, mine.by, exactly=True) if within(order.side, order.limit, mid)
+        ]
+        if sum(order.offer for order in orders if order.room >= least_block(mine.by.stock, mid)) < taker.need:
             yield "outside_limit"
         elif not self._proxy_shares(taker, None):
             yield "below_tolerance"
@@ -330,9 +342,10 @@ class Negotiations:
         if firm is not None:
             shares = self._proxy_shares(taker, price, firm) if books.available(taker) else []
         orders = [order for order, _ in shares]
+        books.on_shared(shares)
         if firm is None and any(order.must_firm_up for order in orders):
             talk.firming = taker
-            yield from books.open_round(taker, [taker, *orders])
+            yield from books.open_round(taker, shares)
             return
         mid = taker.stock.mid()
         yield [cross(taker, order, share, price or books.price_for(mid, taker, order)) for order, share in shares]
@@ -344,12 +357,17 @@ class Negotiations:
     def settle(self, stock):
         """Returns each indication's contras. A negotiation that ends lets a new quantity apply, so that comes first."""
         talking = [indication for indication in stock.indications if indication.talk]
+        self._count_tries(stock)
         while any(self._review(i, contras(self.books, i)) for i in talking if i.talk):
-            pass
+            self._count_tries(stock)
         listed = {indication: contras(self.books, indication) for indication in stock.indications}
         for indication in stock.indications:
             self._review(indication, listed[indication])
         return listed
+
+    def _count_tries(self, stock):
+        for indication in filter(is_eligible, stock.indications):
+            self.books.tries.judge_indication(indication)
 
     def _is_spent(self, indication, listed):
         """Whether the proxy's invitation has too little behind it."""

@@ -137,6 +137,7 @@ class Orders:
             order.firm_up = order.mattered = True
             self.books.answered(self._asked(command, owner), order)
         else:
+            self.books.tries.judge_order(order)
             self.books.arrive(order)
         return order
 
@@ -214,7 +215,10 @@ class Orders:
         self._restate(order, command)
         self.facts.touch(order.stock)
         self.books.check_remainder(order)
-        if raised or before != (order.limit, order.min_quantity, order.offset):
+        arrives = raised or before != (order.limit, order.min_quantity, order.offset)
+        if arrives or not order.causes:
+            self.books.tries.judge_order(order)
+        if arrives:
             order.rank = order.slice_rank = next(self.facts.numbers)
             self.books.arrive(order)
         else:
@@ -225,7 +229,9 @@ class Orders:
         require(not order.abroad, "ALGO-2", "an order ended before its broker answered:", order)
         if not self._take_request(order, report, CancelOrder):
             cause = "expired" if report.kind == "expired" else report.code or REQUESTED
-            if cause not in order.causes and cause in ("unfilled", "below_minimum"):
+            if cause not in order.causes and cause in ("unfilled", "below_minimum", "not_permitted"):
+                if cause == "not_permitted":
+                    self.books.end_rounds_elsewhere(order.stock)
                 if cause == "below_minimum":
                     self.books.check_remainder(order)
                 self.books.next_expected(order.stock, order.book, lambda: cause in order.causes)

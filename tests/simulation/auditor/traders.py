@@ -43,6 +43,7 @@ class Traders:
             commands.SweepBlotter: self._sweep,
             commands.ChangeSettings: self._change_settings,
             commands.AnswerInvitation: self._answer,
+            commands.ChangeInvitation: self._change_invitation,
             commands.CancelInvitation: self._cancel_invitation,
         }
 
@@ -110,12 +111,12 @@ class Traders:
                 indication.waiting = None if quantity == indication.available else quantity
             else:
                 indication.available = quantity
-        who = (indication.stock, indication.firm, indication.trader)
-        self.invitations.note(*who, f"indicated {indication.side}", indication.stated)
-        self.invitations.note(*who, f"placed {indication.side}", placed_away)
+        indication.is_noted = False
+        self.invitations.note(indication.stock, indication.firm, indication.trader, f"showed {indication.side}")
         self._follow(indication)
 
     def _follow(self, indication):
+        self.invitations.note_terms(indication)
         self.facts.touch(indication.stock)
         self.follow_order(indication)
         self.talks.follow(indication)
@@ -139,9 +140,13 @@ class Traders:
             if "risk_limit" in codes or (codes and told):
                 self.ledger.must_end(order, "risk_limit")
                 return
-            order.limit, order.rank = limit, next(self.facts.numbers)
-            self.ledger.value(order)
-            self.books.arrive(order)
+            self._move_limit(order, limit)
+
+    def _move_limit(self, order, limit):
+        order.limit, order.rank = limit, next(self.facts.numbers)
+        self.ledger.value(order)
+        self.books.arrive(order)
+        self.facts.touch(order.stock)
 
     def end(self, indication):
         indication.ended = True
@@ -312,10 +317,28 @@ class Traders:
             if order.ends_when_dismissed and not any(order in other.senders for other in receipts.values()):
                 self.ledger.must_end(order, "dismissed")
 
-    def _cancel_invitation(self, command, refusal):
+    def _sent_by(self, command):
         order = self.invitations.sent.get(command.invitation_id)
-        stands = order and order.trader == command.trader and order.state == "open" and not order.causes
-        admission.judge(set() if stands else {"not_found"}, refusal and refusal.code, command)
+        return (
+            order if order and order.trader == command.trader and order.state == "open" and not order.causes else None
+        )
+
+    def _change_invitation(self, command, refusal):
+        """INV-9."""
+        order, codes = self._sent_by(command), {"not_found"}
+        if order:
+            stock, limit = order.stock, command.limit or order.indication.limit
+            codes = set(self.invitations.limit_refusals(order.indication, command.limit))
+            codes |= {"halted"} if self.facts.halted(stock) else set()
+            if limit != order.limit:
+                codes.update(admission.risk(self.facts, order.firm, stock, order.side, order.quantity, limit, order))
+        admission.judge(codes, refusal and refusal.code, command)
+        if not refusal and limit != order.limit:
+            self._move_limit(order, limit)
+
+    def _cancel_invitation(self, command, refusal):
+        order = self._sent_by(command)
+        admission.judge(set() if order else {"not_found"}, refusal and refusal.code, command)
         if not refusal:
             self.ledger.must_end(order, "requested")
 

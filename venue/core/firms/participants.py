@@ -1,12 +1,13 @@
 """Firms, their standing and elections, and which sessions are connected (WHO)."""
 
 from collections.abc import Iterator
+from typing import Protocol
 
 from venue.core.firms.hubs import all_sessions, carried_session
 from venue.core.kernel.signal import Signal
 from venue.core.kernel.store import Store
 from venue.core.model.commands import BarConditionals, Connect, Disconnect, Elect
-from venue.core.model.rows import Order, Standing
+from venue.core.model.rows import Standing
 from venue.core.model.setup import Firm, Session
 from venue.core.model.terms import ELECTIONS, TRADING_ROLES, Refusal
 
@@ -31,12 +32,41 @@ class Participant:
             setup.role in TRADING_ROLES and setup.qualified and not (standing.suspended or standing.removed)
         )
 
+    @property
+    def barred(self) -> bool:
+        """From conditional orders (COND-5)."""
+        return self.standing.barred or bool(self.standing.barred_today)
 
-def is_self_cross(one: Order, other: Order, firms: dict[str, Participant]) -> bool:
-    """Whether two orders are for the same firm, and the sender of either has turned that off (LIM-9, WHO-3)."""
-    return one.firm == other.firm and not (
-        firms[one.owner].elections["self_cross"] and firms[other.owner].elections["self_cross"]
+
+class Party(Protocol):
+    """An order, or any number that are alike in whose they are."""
+
+    @property
+    def owner(self) -> str: ...
+
+    @property
+    def firm(self) -> str: ...
+
+
+def is_house(party: Party, firms: dict[str, Participant]) -> bool:
+    """Going through an outsourced desk does not hide that (WHO-3)."""
+    return firms[party.owner].setup.proprietary or firms[party.firm].setup.proprietary
+
+
+def shuns_house(one: Party, other: Party, firms: dict[str, Participant]) -> bool:
+    """Whether either is a proprietary firm's, and the sender of the other passes over those (WHO-5)."""
+    return (not firms[one.owner].elections["proprietary_contras"] and is_house(other, firms)) or (
+        not firms[other.owner].elections["proprietary_contras"] and is_house(one, firms)
     )
+
+
+def keeps_apart(one: Party, other: Party, firms: dict[str, Participant]) -> str:
+    """The rule by which two orders never meet in the limit, close or vwap book. Empty if there is none."""
+    if one.firm == other.firm and not (
+        firms[one.owner].elections["self_cross"] and firms[other.owner].elections["self_cross"]
+    ):
+        return "LIM-9"
+    return "WHO-5" if shuns_house(one, other, firms) else ""
 
 
 class Participants:
@@ -52,6 +82,7 @@ class Participants:
         self.on_connect: Signal[str] = Signal()
         self.on_disconnect: Signal[str] = Signal()
         self.on_election: Signal[str] = Signal()
+        self.on_bar: Signal[str] = Signal()
         self._resolve()
 
     @property
@@ -112,7 +143,7 @@ class Participants:
 
     def disconnect_all(self) -> None:
         self.connected.clear()
-        for session in self.sessions:
+        for session in sorted(self.sessions, key=lambda name: name not in self.feeds):  # no quote outlasts a run
             self.on_disconnect.send(session)
 
     def elect(self, command: Elect) -> None:
@@ -134,8 +165,21 @@ class Participants:
 
     def bar(self, command: BarConditionals) -> None:
         firm = self.find(command.firm)
-        firm.standing.barred = command.barred
+        firm.standing.barred, firm.standing.barred_today = command.barred, ""
         self._restate(firm)
+        if command.barred:
+            self.on_bar.send(firm.name)
+
+    def bar_for_the_day(self, name: str, market: str) -> None:
+        if not (firm := self.firms[name]).barred:
+            firm.standing.barred_today = market
+            self._restate(firm)
+            self.on_bar.send(name)
+
+    def lift_day_bars(self, market: str) -> None:
+        for firm in [firm for firm in self.firms.values() if firm.standing.barred_today == market]:
+            firm.standing.barred_today = ""
+            self._restate(firm)
 
     def _restate(self, firm: Participant) -> None:
         self._standings.save(firm.name, firm.standing)

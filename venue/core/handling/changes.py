@@ -182,6 +182,7 @@ class OrderChanges:
         orders, book = self._orders, self._orders.books[order.book]
         terms = (new.limit, new.min_quantity, new.offset)
         arrives = command.quantity > order.quantity or terms != (order.limit, order.min_quantity, order.offset)
+        orders.on_amending.send(order, command.quantity)
         if arrives:
             book.remove(order)
             order.limit, order.min_quantity, order.offset = terms
@@ -196,7 +197,7 @@ class OrderChanges:
         if arrives:
             book.arrive(order, stock)
         elif order.book == "block":
-            self._block.check_remainder(order, stock)
+            self._block.lowered(order, stock)
 
     def _refuse(self, command: Request, order: Order | None, refusal: Refusal, waited: bool = False) -> None:
         """`Refused` answers whoever gave the command in hand, so it is never used for a request that waited."""

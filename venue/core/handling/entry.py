@@ -93,7 +93,7 @@ class OrderEntry:
         check_access(owner, firm, stock, command.book)
         check_hours(stock, command.book, now_us)
         check_not_halted(stock)
-        apply_terms(order, command, owner, stock, now_us)
+        apply_terms(order, command, owner, firm, stock, now_us)
         order.share_usd = self._risk.check(firm.setup, stock, order.side, order.quantity, order.limit)
         return stock
 

@@ -20,7 +20,13 @@ def unsupported(text: str, rule: str = "ORD-1") -> Refusal:
     return Refusal("unsupported", text, rule)
 
 
-def apply_terms(order: Order, command: NewOrder, owner: Participant, stock: Stock, now_us: int) -> None:
+def barred() -> Refusal:
+    return Refusal("not_permitted", "the firm is barred from conditional orders", "COND-5")
+
+
+def apply_terms(
+    order: Order, command: NewOrder, owner: Participant, firm: Participant, stock: Stock, now_us: int
+) -> None:
     """Check a new order's terms, and fill them in on `order`."""
     if command.short:
         _check_short_sale(command, stock)
@@ -30,12 +36,14 @@ def apply_terms(order: Order, command: NewOrder, owner: Participant, stock: Stoc
         _apply_time_in_force(order, command, owner, stock, now_us)
     if command.book == "block":
         _apply_block_terms(order, command, owner, stock)
+        if command.conditional and (owner.barred or firm.barred):
+            raise barred()
     else:
         if command.conditional or command.firm_up_id is not None:
             raise unsupported("only the block book takes conditional orders", "COND-1")
         if command.routing not in (None, "here"):
             raise unsupported("only block orders can be worked elsewhere", "ALGO-1")
-        order.function, order.tier = command.book, int(owner.setup.proprietary)
+        order.function, order.tier = command.book, int(owner.setup.proprietary or firm.setup.proprietary)
         order.peg = command.peg
     if command.participation_pct is not None:
         _apply_participation(order, command.participation_pct, stock)
@@ -158,8 +166,6 @@ def _apply_block_terms(order: Order, command: NewOrder, owner: Participant, stoc
     if command.conditional:
         if order.immediate:
             raise unsupported("a conditional order cannot be immediate-or-cancel or fill-or-kill", "COND-1")
-        if owner.standing.barred:
-            raise Refusal("not_permitted", "the firm is barred from conditional orders", "COND-5")
         order.conditional = True
     # A standing instruction covers only the orders that could be routed at all.
     routable = not (command.conditional or command.firm_up_id is not None or order.immediate)

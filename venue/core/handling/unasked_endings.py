@@ -3,8 +3,10 @@
 from collections.abc import Container
 
 from venue.core.books.block.book import BlockBook
+from venue.core.books.block.tries import is_tried
 from venue.core.firms.admission import check_access, named_client
 from venue.core.firms.participants import Participants
+from venue.core.handling.term_checks import barred
 from venue.core.kernel.context import Context
 from venue.core.market.day import MarketDay
 from venue.core.market.listing import Listing
@@ -49,6 +51,12 @@ class OrderEndings:
                 self._orders.end(order, Ending(refusal.code, refusal.text, refusal.rule))
             if order.book == "block":
                 self._block.check_remainder(order, stock)
+
+    def firm_barred(self, firm: str) -> None:
+        no = barred()
+        for order in self._orders.open():
+            if firm in (order.owner, order.firm) and is_tried(order):
+                self._orders.end(order, Ending(no.code, no.text, no.rule))
 
     def end_carried(self, stocks: Container[str]) -> None:
         """Their quantities and limits may be in the old shares. After the close, so may today's."""

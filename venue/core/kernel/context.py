@@ -31,8 +31,10 @@ class Context:
     def emit(self, event: Event) -> None:
         self.events.append(event)
 
-    def alert(self, kind: str, text: str, subject: str) -> None:
-        self.events.append(Alert(self.new_id(), kind, text, subject, self.now_us))
+    def alert(self, kind: str, text: str, subject: str) -> str:
+        """Returns its ID."""
+        self.events.append(Alert(alert_id := self.new_id(), kind, text, subject, self.now_us))
+        return alert_id
 
     def may_alert(self, kind: str, about: str) -> bool:
         """True at most once a minute, for a condition that comes and goes."""

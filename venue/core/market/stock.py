@@ -105,6 +105,12 @@ class Stock:
     def usd(self, amount: int) -> int | None:
         return amount * SCALE // self.fx if self.fx else None
 
+    def worth_usd(self, shares: int, least: int) -> int:
+        """As supply (INV-1). What takes no less than a whole day's volume at once could not have traded."""
+        if self.adv and least > self.adv:
+            return 0
+        return self.usd(shares * (self.reference or 0)) or 0
+
     def in_band(self, price: int) -> bool:
         """MKT-13."""
         band_pct = self.market.setup.price_band_pct

@@ -10,6 +10,7 @@ from typing import Literal
 from msgspec import Struct
 
 from venue.core.model.terms import Book, Function, InstrumentType, Role, Routing
+from venue.core.model.units import MINUTE, SCALE, SECOND
 
 
 class Hours(Struct, frozen=True):
@@ -79,6 +80,7 @@ class Conditionals(Struct, frozen=True, kw_only=True):
     firm_up_us: int
     rate_pct: int
     rate_requests: int
+    auto_bar: bool = False
 
 
 class Negotiating(Struct, frozen=True, kw_only=True):
@@ -130,6 +132,21 @@ class Guidelines(Struct, frozen=True, kw_only=True):
     partner_daily_usd: int
     partner_resting_us: int
     member_action_pct: int
+    eligible_us: int = MINUTE  # how long interest must be eligible to count (INV-1)
+    time_to_act_us: int = 10 * SECOND  # a match or an invitation that is gone sooner is held against nobody
+
+
+class Surveillance(Struct, frozen=True, kw_only=True):
+    """SUR-1. The defaults serve a profile that was written before it."""
+
+    probing_changes: int = 5
+    probing_sizes: int = 10  # more raise the alert
+    pings: int = 20
+    ping_lots: int = 5
+    ping_window_us: int = MINUTE
+    sharing_orders: int = 5  # likewise
+    off_market_pct: int = 2 * SCALE
+    ignored_invitations: int = 10
 
 
 class Naming(Struct, frozen=True, kw_only=True):
@@ -170,7 +187,7 @@ class Market(Struct, frozen=True, kw_only=True):
     worked_orders: bool = True
     most_participation_pct: int = 0  # ALGO-4
     short_sales: Literal["never", "covered", "block"] = "never"
-    allocation: Literal["split", "time"] = "split"
+    allocation: Literal["split", "split_by_firm", "time"] = "split"
     completion: Literal["report", "exchange_orders"] = "report"
     exchange_order_time_in_force: Literal["immediate_or_cancel", "day"] = "immediate_or_cancel"
     tick: int | None = None  # for exchange orders in a stock that lists none
@@ -205,6 +222,9 @@ class Market(Struct, frozen=True, kw_only=True):
     negotiating: Negotiating
     inviting: Inviting | None = None
     guidelines: Guidelines
+    exact_tries: int = 4  # DARK-5
+    surveillance: Surveillance = Surveillance()
+    mark_outs_us: tuple[int, ...] = (SECOND, MINUTE, 10 * MINUTE)  # RPT-12
 
 
 class Instrument(Struct, frozen=True, omit_defaults=True, gc=False):

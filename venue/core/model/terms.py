@@ -42,6 +42,9 @@ ELECTIONS: Final[dict[str, tuple[bool, tuple[Role, ...]]]] = {
     "manual_contras": (True, ("desk",)),
     "negotiation": (True, ("member",)),
     "self_cross": (True, ("member", "desk")),
+    "proprietary_contras": (True, ("member", "desk")),
+    "conditional_contras": (True, ("member", "desk")),
+    "unreliable_contras": (True, ("member", "desk")),
 }
 
 

@@ -89,6 +89,7 @@ class IndicationView(View, frozen=True):
     tolerance_pct: int  # in force, whoever set it
     adv_pct: int | None  # None once the ADV term is dropped
     waiting_quantity: int | None  # a change from the order system that waits for the negotiation to end (NEG-11)
+    coarse: bool  # contras are found by its sizes on the coarse scale (DARK-5)
 
 
 class ReceivedInvitationView(View, frozen=True):

@@ -37,6 +37,9 @@ class OrderBook(Protocol):
     def remove(self, order: Order) -> None:
         """Does nothing if the order is not resting."""
 
+    def changed(self, order: Order) -> None:
+        """Its sizes may have, or whether it is held. Likewise."""
+
 
 class Orders:
     def __init__(self, store: Store, context: Context, listing: Listing, risk: Risk, detailed: Container[str]) -> None:
@@ -52,6 +55,7 @@ class Orders:
         self.on_return: Signal[Order] = Signal()  # no broker has any of it now; it may have ended
         self.on_enter: Signal[Order] = Signal()  # before it has had its turn as the taker
         self.on_unvalued: Signal[Order] = Signal()  # a sell was checked while its stock had no price
+        self.on_amending: Signal[Order, int] = Signal()  # it is about to get this quantity, and perhaps other terms
         self.on_done: Signal[Order] = Signal()
         self.on_refused: Signal[Order] = Signal()
         self.on_indication_report: Signal[Order, Report] = Signal()  # to be told in its indication's terms (IND-9)
@@ -69,6 +73,7 @@ class Orders:
 
     def save(self, order: Order) -> None:
         self._table.save(order.id, order)
+        self.books[order.book].changed(order)
 
     def keep(self, order: Order) -> None:
         """Hold an order for the rest of the day, whatever its state."""
@@ -106,7 +111,7 @@ class Orders:
         self._risk.open_usd[order.firm] -= quantity * order.share_usd
         self._risk.traded(order.firm, stock, quantity * price)
         if order.left:
-            self._table.save(order.id, order)
+            self.save(order)
             self._listing.stir(stock)
         elif order.filled == order.quantity:
             self._close(order, stock, "last fill")

@@ -34,6 +34,7 @@ class Revisions:
         self._context, self._firms, self._listing, self._risk = context, participants.firms, listing, risk
         self._volumes, self._orders, self._trades, self._reporting = volumes, orders, trades, reporting
         self.on_revising: Signal[ReviseTrade] = Signal()  # it has passed its checks
+        self.on_repriced: Signal[Trade] = Signal()  # by the operator
         self.on_revised: Signal[Trade] = Signal()  # cancelled or corrected, by the operator or otherwise
 
     def revise(self, command: ReviseTrade) -> None:
@@ -56,6 +57,8 @@ class Revisions:
             # The exchange may have filled more of an Indian trade since an earlier correction lowered its quantity.
             quantity = command.quantity or max(trade.quantity, executed(trade))
             self.correct(trade, quantity, command.price, "corrected by the operator", "RPT-5")
+            if command.price:
+                self.on_repriced.send(trade)
         self._reporting.revised(trade)
 
     def correct(self, trade: Trade, quantity: int, price: int | None, text: str, rule: str) -> None:

@@ -39,6 +39,7 @@ class Trades:
         self._context, self._firms, self._orders, self._volumes = context, participants.firms, orders, volumes
         self._table = store.table("trades", Trade)
         self.by_id = self._table.rows  # today's, and older ones that are not yet reported
+        self.on_fill: Signal[Trade, Order, Stock] = Signal()  # it is the last of the trade's fills so far
         self.on_final: Signal[Trade, Stock] = Signal()  # a cross that a broker must now be told of
 
     def save(self, trade: Trade) -> None:
@@ -103,6 +104,8 @@ class Trades:
         self._table.save(trade.id, trade)
         describe(report, trade, fill, stock)
         self._orders.tell(order, report)
+        for listener in self.on_fill.listeners:
+            listener(trade, order, stock)
 
     def release(self, trades: list[Trade]) -> None:
         """Leave these to history before their day ends."""

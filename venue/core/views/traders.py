@@ -141,6 +141,7 @@ class TraderScreens:
             tolerance_pct=tolerance_pct,
             adv_pct=adv_pct,
             waiting_quantity=i.waiting_quantity,
+            coarse=i.coarse and i.eligible,
         )
 
 

@@ -7,6 +7,7 @@ markets:
   HK:
     currency: HKD
     exchange: XHKG
+    naming: {suffixes: [HK], optional_zeros: true, bloomberg: [HK]}
     exchange_aliases: [XGEM]
     calendar: {source: XHKG}
     books: {block: 08:00-17:00, limit: 09:30-16:00, close: 07:30-18:30, vwap: 07:30-08:50}
@@ -40,6 +41,7 @@ markets:
   IN:
     currency: INR
     exchange: XNSE
+    naming: {suffixes: [NS, BO], bloomberg: [IN, IS], least_letters: 6}
     calendar: {source: XBOM}  # the library has no NSE calendar, and the two exchanges close together
     books: {block: 11:45-17:50}
     exchange_timezone: Asia/Kolkata
@@ -56,6 +58,7 @@ markets:
   ID:
     currency: IDR
     exchange: XIDX
+    naming: {suffixes: [JK], bloomberg: [IJ]}
     calendar: {source: XIDX}
     books: {block: 09:00-17:00}
     exchange_timezone: Asia/Jakarta
@@ -63,6 +66,7 @@ markets:
   KR:
     currency: KRW
     exchange: XKRX
+    naming: {suffixes: [KS, KQ], bloomberg: [KS, KP, KQ]}
     exchange_aliases: [XKOS, XKON]
     calendar: {source: XKRX}
     books: {block: 07:00-14:30}
@@ -82,6 +86,7 @@ markets:
   MY:
     currency: MYR
     exchange: XKLS
+    naming: {suffixes: [KL], bloomberg: [MK], least_letters: 6}
     calendar: {source: XKLS}
     books: {block: 08:00-16:58}
     exchange_timezone: Asia/Kuala_Lumpur
@@ -90,6 +95,7 @@ markets:
   PK:
     currency: PKR
     exchange: XKAR
+    naming: {suffixes: [KA, PSX], bloomberg: [PA]}
     calendar: {source: XKAR}
     books: {block: 11:30-18:00}
     exchange_timezone: Asia/Karachi
@@ -103,6 +109,7 @@ markets:
   PH:
     currency: PHP
     exchange: XPHS
+    naming: {suffixes: [PS], bloomberg: [PM]}
     calendar: {source: XPHS}
     books: {block: 08:00-16:30}
     exchange_timezone: Asia/Manila
@@ -112,6 +119,7 @@ markets:
   SG:
     currency: SGD
     exchange: XSES
+    naming: {suffixes: [SI], bloomberg: [SP], least_letters: 6}
     exchange_aliases: [XSCA]
     calendar: {source: XSES}
     books: {block: 08:00-17:06}
@@ -126,6 +134,7 @@ markets:
   TW:
     currency: TWD
     exchange: XTAI
+    naming: {suffixes: [TW, TWO], bloomberg: [TT]}
     exchange_aliases: [ROCO]
     calendar: {source: XTAI}
     books: {block: 07:30-16:00}
@@ -142,6 +151,7 @@ markets:
   TH:
     currency: THB
     exchange: XBKK
+    naming: {suffixes: [BK], bloomberg: [TB], classes: {R: "-R"}}
     exchange_aliases: [XBKF, XMAI]
     calendar: {source: XBKK}
     books: {block: 10:00-17:50}

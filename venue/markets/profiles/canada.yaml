@@ -5,6 +5,7 @@ markets:
   CA:
     currency: CAD
     exchange: XTSE
+    naming: {suffixes: [TO, V], bloomberg: [CN, CT, CV], classes: {UN: "-U"}}
     exchange_aliases: [XTSX, XTNX]
     calendar: {source: XTSE}
     books: {block: 09:30-16:00}

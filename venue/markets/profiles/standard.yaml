@@ -69,3 +69,16 @@ defaults:
     partner_daily_usd: 5_000_000
     partner_resting: 60
     member_action_pct: 40
+    eligible: 60
+    time_to_act: 10
+  exact_tries: 4
+  surveillance:
+    probing_changes: 5
+    probing_sizes: 10
+    pings: 20
+    ping_lots: 5
+    ping_window: 60
+    sharing_orders: 5
+    off_market_pct: 2
+    ignored_invitations: 10
+  mark_outs: [1, 60, 600]

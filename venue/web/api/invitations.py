@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from venue.core.model.commands import AnswerInvitation, CancelInvitation, Invite
+from venue.core.model.commands import AnswerInvitation, CancelInvitation, ChangeInvitation, Invite
 from venue.core.model.events import Revealed
 from venue.web.call import Call
 from venue.web.http.routes import MEMBERS, Routes
@@ -23,6 +23,10 @@ class InvitationTicket(Body):
     limit: Price | None = None
     only: Annotated[tuple[Literal["traded", "invited"], ...], Meta(max_length=2)] = ()
     cancel_when_dismissed: bool = False
+
+
+class NewLimit(Body):
+    limit: Price | None  # null is the indication's
 
 
 class InvitationId(Struct):
@@ -76,6 +80,11 @@ async def interested(call: Call, id: str, body: Empty) -> None:
 @routes.add("POST", "/invitations/{id}/dismiss", MEMBERS, "Dismiss an invitation")
 async def dismiss(call: Call, id: str, body: Empty) -> None:
     call.submit(AnswerInvitation(call.firm, call.user, id, "dismiss"))
+
+
+@routes.add("PATCH", "/invitations/{id}", MEMBERS, "Change the limit of an invitation that one sent")
+async def change(call: Call, id: str, body: NewLimit) -> None:
+    await call.trade(ChangeInvitation(call.firm, call.user, id, value_of(body.limit)))
 
 
 @routes.add("DELETE", "/invitations/{id}", MEMBERS, "Cancel an invitation that one sent")

@@ -128,14 +128,14 @@ def _percent(part: int, whole: int) -> int | None:
 
 
 def _firm_state(call: Call, firm: Participant) -> FirmState:
-    outcomes, day_limit = call.engine.rounds.outcomes.get(firm.name, []), firm.setup.limits.day_value_usd
+    outcomes, day_limit = call.engine.firm_up_rates.outcomes.get(firm.name, []), firm.setup.limits.day_value_usd
     return FirmState(
         name=firm.name,
         role=firm.setup.role,
         group=firm.setup.group or None,
         qualified=firm.setup.qualified,
         suspended=firm.standing.suspended,
-        barred=firm.standing.barred,
+        barred=firm.barred,
         firm_up_requests=len(outcomes),
         firmed_up=sum(outcomes),
         firm_up_pct=_percent(sum(outcomes), len(outcomes)),

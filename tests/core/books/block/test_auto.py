@@ -125,7 +125,8 @@ def test_auto_5_the_split_equals_the_rule_followed_lot_by_lot():
             order = Order(str(number), "", "", "", "", "", "", "", "block", "buy", size, None, size, 0, "automatic")
             order.min_quantity = chance.choice([0, 0, chance.randint(1, 30)])
             orders.append(order)
-        shares = {order.id: share for order, share in split_equally(lots, orders, 1, minimum, [])}
+        able = [order for order in orders if min(order.min_quantity, order.left) <= lots]
+        shares = {order.id: share for order, share in split_equally(lots, able, 1, minimum, [])}
         assert shares == by_the_letter(lots, orders, minimum)
 
 

@@ -114,18 +114,18 @@ def test_cond_5_only_an_answer_that_could_trade_its_share_counts():
         conditional, sell = core.buy("alpha", 50_000, conditional=True), core.sell("beta", 30_000)
         core.advance(1) if terms is None else conditional.firm_up(**terms)
         sell.cancel()
-    assert core.engine.rounds.outcomes["alpha"] == [True, False, False, False, True, False]
+    assert core.engine.firm_up_rates.outcomes["alpha"] == [True, False, False, False, True, False]
 
 
 def test_cond_5_a_request_that_runs_out_while_the_venue_is_down_is_left_out():
     core, _, sell = in_a_round(firms=KEEP)
     core.now_us += 60 * SECOND
     core.restart()
-    assert core.engine.rounds.outcomes == {} and sell.state == "open"
+    assert core.engine.firm_up_rates.outcomes == {} and sell.state == "open"
     core.quote("400", "400.2")
     core.buy("alpha", 50_000, conditional=True)
     core.advance(1)
-    assert core.engine.rounds.outcomes == {"alpha": [False]}
+    assert core.engine.firm_up_rates.outcomes == {"alpha": [False]}
 
 
 @pytest.mark.parametrize(
@@ -141,7 +141,7 @@ def test_cond_5_a_request_whose_answer_the_venue_would_not_take_is_left_out(comm
     core.do(command)
     assert conditional.firm_up().state == f"refused {code}"
     core.advance(1)
-    assert core.engine.rounds.outcomes == {}
+    assert core.engine.firm_up_rates.outcomes == {}
 
 
 def test_cond_5_a_low_rate_alerts_once_and_the_operator_can_bar_the_firm():

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from tests.support.core import TODAY, at_us, price
+from tests.support.core import TODAY, at_us, member, price
 from tests.support.traders import Floor, keeping
 from venue.core.model.commands import ImportActivity, QuarterActivity
 from venue.core.model.events import Alert
@@ -43,9 +43,11 @@ def test_inv_1_supply_counts_for_the_next_two_quarters():
 
 @pytest.mark.parametrize("action", ["active", "invite", "automate", None])
 def test_inv_1_acting_on_two_matches_in_five(action):
-    floor = Floor(day="2026-03-31")
-    for number in range(5):
-        buy, sell = floor.pair()
+    contras = [f"contra{number}" for number in range(5)]
+    floor = Floor(day="2026-03-31", firms={name: member(name) for name in contras})
+    for number, contra in enumerate(contras):
+        buy, sell = floor.indicate("alpha", "buy", 100_000), floor.indicate(contra, "sell", 60_000, state="active")
+        floor.advance(60)
         if number == 0 or (number == 1 and action == "active"):
             buy.change(state="active")
             buy.propose(50_000)  # one match is acted on only once
@@ -88,16 +90,18 @@ def test_inv_1_a_match_made_while_the_venue_is_down_counts_once_it_can_be_acted_
 @pytest.mark.parametrize("last_fill", [0, 10_000])
 def test_inv_1_a_carried_order_supplies_only_what_it_had_left_that_day(last_fill):
     floor = Floor(firms={"alpha": {"carry_orders": True, **keeping("alpha")["alpha"]}})
-    floor.buy("alpha", 300_000, "780", time_in_force="good_till_cancel")  # US$100 a share
+    floor.buy("alpha", 300_000, "780", time_in_force="good_till_cancel")
+    floor.quote("389.9", "390.1")  # US$50 a share
     floor.sell("deskco", 290_000)
-    floor.next_day("2026-03-11")
+    floor.at("10:00", "2026-03-11")
     floor.restart()
-    floor.quote("400", "400.2")
+    floor.quote("389.9", "390.1")
+    floor.advance(60)
     if last_fill:
         floor.sell("deskco", last_fill)
-    assert [day.supplied_usd for day in floor.engine.traders.guidelines()] == [price(30_000_000), price(1_000_000)]
+    assert [day.supplied_usd for day in floor.engine.traders.guidelines()] == [price(15_000_000), price(500_000)]
     floor.next_day("2026-03-12")
-    assert [held.supplied_usd for held in floor.engine.traders.activity()] == [price(31_000_000)]
+    assert [held.supplied_usd for held in floor.engine.traders.activity()] == [price(15_500_000)]
 
 
 def test_inv_1_measures_move_between_nodes():

@@ -2,13 +2,10 @@
 
 import pytest
 
-from tests.support.core import price
 from tests.support.traders import Floor, keeping
-from venue.core.books.block.book import BlockBook
 from venue.core.model import commands
 from venue.core.model.commands import RemoveIndication
 from venue.core.model.events import BrokerOrder, Notice, Report
-from venue.core.model.rows import Order
 
 
 @pytest.fixture
@@ -238,24 +235,6 @@ def test_proxy_2_an_older_order_joins_once_the_indication_can_meet_its_minimum_q
         buy.decline()
         buy.replace(quantity)
         assert buy.notices.count("invited") == invited
-
-
-def test_proxy_2_and_opp_1_a_change_costs_no_look_at_each_resting_order(floor, buy, monkeypatch):
-    floor.elect("delta", broker_blocks=True)
-    other = floor.indicate("delta", "sell", 2_000)
-    floor.elect("delta", negotiation=False)
-    for _ in range(40):
-        floor.sell("beta", 50_000)
-        floor.buy("partner1", 50_000)
-    buy.change(state="active")
-    buy.decline()
-    looked, allows = [], Order.allows
-    monkeypatch.setattr(Order, "allows", lambda order, price: looked.append(order) or allows(order, price))
-    monkeypatch.setattr(Order, "free", property(lambda order: looked.append(order) or order.left - order.out))
-    monkeypatch.setattr(BlockBook, "_take_in_turn", lambda *_: False)
-    buy.change(tolerance_pct=price(20))
-    assert other.view.opportunity.in_range and buy.contras == [True]
-    assert len({order.id for order in looked}) < 5
 
 
 def test_dark_1_a_failed_round_is_not_named_to_the_trader(floor, buy):

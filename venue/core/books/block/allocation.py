@@ -1,61 +1,75 @@
 """How a taker's quantity is shared within one class of contras (AUTO-5, AUTO-6). Nothing here changes an order."""
 
 from collections.abc import Iterable
+from itertools import islice
 
+from venue.core.books.block.sizes import need, room
 from venue.core.model.events import Share
 from venue.core.model.rows import Order
 
 Shares = list[tuple[Order, int]]
 
 
-def need(order: Order) -> int:
-    """The least that the order takes in one match (AUTO-3, ORD-6)."""
-    if order.time_in_force == "fill_or_kill":
-        return order.free
-    return min(order.min_quantity, order.free) if order.min_quantity else 0
-
-
 def split_equally(quantity: int, contras: Iterable[Order], lot: int, minimum: int, passed: list[Share]) -> Shares:
     """`contras` are in time order. Those that were looked at and got nothing are added to `passed`."""
     # With more orders than this the latest one's share is always short, so the rule would leave them out one by one.
-    most = quantity // minimum
-    sharers: list[Order] = []
-    if most:
-        for order in contras:
-            if order.free < minimum or need(order) > quantity:
-                passed.append(Share(order.id, 0, "AUTO-2" if order.free < minimum else "AUTO-3"))
-                continue
-            sharers.append(order)
-            if len(sharers) == most:
-                break
+    sharers = list(islice(contras, quantity // minimum))
     while sharers:
-        amounts = _equal_lots(quantity // lot, [order.free // lot for order in sharers])
+        amounts = _equal_lots(quantity // lot, [room(order) // lot for order in sharers])
         shares = [(order, lots * lot) for order, lots in zip(sharers, amounts, strict=True)]
         for place in reversed(range(len(shares))):
             order, share = shares[place]
             if share < minimum or share < need(order):
-                passed.append(Share(sharers.pop(place).id, 0, "AUTO-2" if share < minimum else "AUTO-3"))
+                passed.append(_short(sharers.pop(place), share, minimum))
                 break
         else:
             return shares
     return []
 
 
-def _equal_lots(lots: int, room: list[int]) -> list[int]:
-    """Split `lots` as equally as `room` allows. Those that don't divide go one each to the earliest with room."""
-    if len(room) == 1:
-        return [min(lots, room[0])]
-    sharing = len(room)
-    for size in sorted(room):
+def split_by_firm(quantity: int, firms: list[Iterable[Order]], lot: int, minimum: int, passed: list[Share]) -> Shares:
+    """Each firm's orders are in time order. One that its firm's share does not reach is not short: it just waits."""
+    sharers = [list(islice(orders, quantity // minimum)) for orders in firms]
+    while sharers := sorted(filter(None, sharers), key=lambda orders: orders[0].rank):
+        amounts = _equal_lots(quantity // lot, [sum([room(order) // lot for order in orders]) for orders in sharers])
+        shares: Shares = []
+        short: list[tuple[int, int, int, list[Order]]] = []
+        for orders, lots in zip(sharers, amounts, strict=True):
+            for place, order in enumerate(orders):
+                share = min(lots, room(order) // lot) * lot
+                shares.append((order, share))
+                if share < minimum or share < need(order):
+                    short.append((order.rank, place, share, orders))
+                if not (lots := lots - share // lot):
+                    break
+        if not short:
+            return sorted(shares, key=lambda share: share[0].rank)
+        _, place, share, orders = max(short)
+        passed.append(_short(orders[place], share, minimum))
+        # What is too little for this order would be too little for the firm's later ones too.
+        del orders[place : len(orders) if share < minimum else place + 1]
+    return []
+
+
+def _short(order: Order, share: int, minimum: int) -> Share:
+    return Share(order.id, 0, "AUTO-2" if share < minimum else "AUTO-3")
+
+
+def _equal_lots(lots: int, rooms: list[int]) -> list[int]:
+    """Split `lots` as equally as `rooms` allow. Those that don't divide go one each to the earliest with room."""
+    if len(rooms) == 1:
+        return [min(lots, rooms[0])]
+    sharing = len(rooms)
+    for size in sorted(rooms):
         if size * sharing > lots:
             break
         lots -= size
         sharing -= 1
     else:
-        return room
+        return rooms
     level, spare = divmod(lots, sharing)
     amounts = []
-    for size in room:
+    for size in rooms:
         extra = 1 if spare and size > level else 0
         spare -= extra
         amounts.append(min(size, level) + extra)
@@ -67,9 +81,9 @@ def fill_in_turn(quantity: int, contras: Iterable[Order], lot: int, minimum: int
     for order in contras:
         if quantity < minimum:
             break
-        share = min(quantity, order.free) // lot * lot
+        share = min(quantity, room(order)) // lot * lot
         if share < minimum or share < need(order):
-            passed.append(Share(order.id, 0, "AUTO-2" if share < minimum else "AUTO-3"))
+            passed.append(_short(order, share, minimum))
         else:
             shares.append((order, share))
             quantity -= share

@@ -4,21 +4,25 @@ A round opens when a match includes a conditional order, and holds every order i
 when the last request is answered or its time is up. The same taker then takes afresh from those that are firm.
 """
 
+from collections.abc import Iterator
 from typing import Literal
 
-from venue.core.books.block.allocation import need
 from venue.core.books.block.crossing import Crossing, Match
+from venue.core.books.block.sizes import need
+from venue.core.firms.firm_up_rates import FirmUpRates
 from venue.core.kernel.context import Context
 from venue.core.kernel.life import Life
+from venue.core.kernel.signal import Signal
 from venue.core.kernel.store import Store
+from venue.core.market.day import MarketDay
 from venue.core.market.listing import Listing
 from venue.core.market.stock import Stock
 from venue.core.model.rows import Ending, Order, Request, Round
 from venue.core.model.terms import OPPOSITE, Refusal
-from venue.core.model.units import PERCENT
 from venue.core.orders import life
-from venue.core.orders.levels import price_key
+from venue.core.orders.book_side import BookSide
 from venue.core.orders.orders import Orders
+from venue.core.orders.queue import price_key
 
 _LEFT_OVER = Ending("unfilled", "the round has ended", "COND-4")
 
@@ -41,11 +45,16 @@ def must_firm_up(order: Order) -> bool:
 
 
 class Rounds:
-    def __init__(self, store: Store, context: Context, listing: Listing, orders: Orders, crossing: Crossing) -> None:
-        self._context, self._listing, self._orders, self._crossing = context, listing, orders, crossing
+    def __init__(
+        self, store: Store, context: Context, listing: Listing, rates: FirmUpRates, orders: Orders, crossing: Crossing
+    ) -> None:
+        self._context, self._listing, self._rates = context, listing, rates
+        self._orders, self._crossing = orders, crossing
         self._rounds = store.table("rounds", Round)
-        self._outcomes = store.table("firm_ups", list[bool])  # each firm's latest requests, oldest first
-        self.outcomes = self._outcomes.rows
+        self._firm_first = store.table("firm_first", bool)
+        self.firm_first = self._firm_first.rows  # stocks in which no round opens for now (COND-6)
+        # The order that came last, and so brought the round about, did not stand by it.
+        self.on_backed_out: Signal[Request, Stock, list[str]] = Signal()
         self._by_request = {key: round_ for round_ in self._rounds.rows.values() for key in round_.requests}
         self._stages: dict[str, Stage] = {}
         self.awaiting_feed: dict[str, list[Round]] = {}  # by symbol: those that are closed
@@ -70,6 +79,7 @@ class Rounds:
             worked=[],
         )
         round_.price = match.price if match.exact else None
+        round_.latest = _request(*max(parts, key=lambda part: part[0].rank))
         self._stages[round_.id] = ROUND.starts["match with a conditional order"]
         self._rounds.save(round_.id, round_)
         context.timers.set("round", round_.id, context.now_us + stock.market.setup.conditionals.firm_up_us)
@@ -85,7 +95,7 @@ class Rounds:
                 self._orders.hold_for_brokers(order)
             else:
                 request_id = context.new_id()
-                round_.requests[request_id] = Request(order.id, order.owner, order.firm, order.side, order.rank, share)
+                round_.requests[request_id] = _request(order, share)
                 self._by_request[request_id] = round_
                 self._orders.ask_to_firm_up(order, request_id)
 
@@ -105,8 +115,8 @@ class Rounds:
         round_.orders[round_.orders.index(request.order_id)] = order.id
         if round_.taker == request.order_id:
             round_.taker = order.id
+        round_.answers[order.id] = request
         self._orders.enter(order, stock)
-        self._score(request, stock, need(order) <= request.share <= order.quantity and order.allows(round_.mid))
         self._answered(round_)
 
     def slice_returned(self, order: Order) -> None:
@@ -114,6 +124,21 @@ class Rounds:
         if round_ and order.id in round_.worked:
             round_.worked.remove(order.id)
             self._answered(round_)
+
+    def held_firm(self, stock: Stock) -> Iterator[Order]:
+        """The firm orders that will be back in the book once their rounds are over."""
+        for round_ in self._rounds.rows.values():
+            for order in self._held(round_) if round_.symbol == stock.symbol else ():
+                if not (order.conditional or order.firm_up or order.immediate):
+                    yield order
+
+    def resume(self, stock: Stock) -> None:
+        self._firm_first.drop(stock.symbol)
+
+    def end_day(self, market: MarketDay) -> None:
+        self._firm_first.drop_all(
+            [symbol for symbol in self.firm_first if self._listing.stocks[symbol].market is market]
+        )
 
     def settle(self, stock: Stock) -> None:
         """They end in the order in which they opened, which a restart keeps."""
@@ -137,8 +162,7 @@ class Rounds:
         self._context.timers.cancel("round", round_.id)
         for request_id, request in round_.requests.items():
             del self._by_request[request_id]
-            if self._takes_answers(stock):
-                self._score(request, stock, False)
+            self._score(round_, request, stock, honoured=False)
         if not stock.awaits_feed:
             self._move(round_, "feed is read")
             return
@@ -150,7 +174,8 @@ class Rounds:
     def _finish(self, round_: Round, stock: Stock) -> None:
         self._rounds.drop(round_.id)
         del self._stages[round_.id]
-        held = [order for key in round_.orders if (order := self._orders.by_id.get(key)) and order.state == "open"]
+        self._judge(round_, stock)
+        held = self._held(round_)
         match = self._rematch(round_, stock, held)
         for order in held:
             life.change_hold(order, "round is over")
@@ -174,27 +199,56 @@ class Rounds:
         side = OPPOSITE[taker.side]
         if price_key(side, price) < price_key(side, stock.mid):
             return None  # the trader's price is no longer the mid or better for the orders (PROXY-3)
-        contras = sorted((order for order in firm if order.side == side), key=lambda order: order.rank)
-        match = Match(taker, price, round_.price is not None)
-        classes = [[order for order in contras if order.tier == tier] for tier in (0, 1)]
-        return match if self._crossing.allocate(match, stock, classes) else None
+        match, contras = Match(taker, price, round_.price is not None), [o for o in firm if o.side == side]
+        # An index of their own, in which being held is no bar.
+        queues = BookSide(lambda order: (need(order), order.free), contras).within(match.worst)
+        return match if self._crossing.allocate(match, stock, queues) else None
+
+    def _held(self, round_: Round) -> list[Order]:
+        return [order for key in round_.orders if (order := self._orders.by_id.get(key)) and order.state == "open"]
+
+    def _judge(self, round_: Round, stock: Stock) -> None:
+        for order_id, request in round_.answers.items():
+            self._score(round_, request, stock, self._stands_by(order_id, request, round_))
+        if round_.missed:
+            self._firm_first.save(stock.symbol, True)
+        if (latest := round_.latest) and self._takes_answers(stock):
+            # A firm order is not to blame for leaving a round that another was spoiling.
+            left = not (latest.conditional or round_.missed or self._stands_by(latest.order_id, latest, round_))
+            if left or latest.order_id in round_.missed:
+                self.on_backed_out.send(latest, stock, round_.orders)
+
+    def _stands_by(self, order_id: str, request: Request, round_: Round) -> bool:
+        """Whether the order could still trade its share at the mid of the request (COND-5)."""
+        order = self._orders.by_id.get(order_id)
+        if order is None or order.state != "open":
+            return False
+        return need(order) <= request.share <= order.left and order.allows(round_.mid)
 
     def _takes_answers(self, stock: Stock) -> bool:
         """A firm is not marked down for a request that the venue itself kept it from answering (COND-5)."""
         now_us = self._context.now_us
-        running = now_us > self._context.started_us
+        running = now_us >= self._context.started_us
         return running and stock.market.takes_orders("block", now_us) and not (stock.halted or stock.restricted)
 
-    def _score(self, request: Request, stock: Stock, counted: bool) -> None:
-        """Alert as soon as the firm cannot reach the rate over its latest requests (COND-5)."""
-        terms = stock.market.setup.conditionals
-        before = self.outcomes.get(request.owner, [])
-        after = [*before, counted][-terms.rate_requests :]
-        self._outcomes.save(request.owner, after)
-        was_low, is_low = (
-            (terms.rate_requests - outcomes.count(False)) * PERCENT < terms.rate_requests * terms.rate_pct
-            for outcomes in (before, after)
-        )
-        if is_low and not was_low:
-            text = f"{request.owner} firmed up {sum(after)} of its last {len(after)} requests."
-            self._context.alert("firm_up_rate", text, request.owner)
+    def _score(self, round_: Round, request: Request, stock: Stock, honoured: bool) -> None:
+        if not honoured:
+            round_.missed.append(request.order_id)
+        if honoured or self._takes_answers(stock):
+            self._rates.score(request, stock, honoured)
+
+
+def _request(order: Order, share: int) -> Request:
+    """A coarse order's share can be more than it has."""
+    return Request(
+        order_id=order.id,
+        owner=order.owner,
+        firm=order.firm,
+        side=order.side,
+        rank=order.rank,
+        share=min(share, order.left),
+        conditional=order.conditional,
+        quantity=order.quantity,
+        min_quantity=order.min_quantity,
+        limit=order.limit,
+    )

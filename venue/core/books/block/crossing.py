@@ -1,31 +1,43 @@
 """One taker's match in the block book: whom it may meet, who gets what, and the trades (AUTO-3 to AUTO-8)."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
-from venue.core.books.block.allocation import Shares, fill_in_turn, need, split_equally
-from venue.core.firms.participants import Participants
+from venue.core.books.block.allocation import Shares, fill_in_turn, split_by_firm, split_equally
+from venue.core.books.block.sizes import need, offer, room
+from venue.core.firms.firm_up_rates import FirmUpRates
+from venue.core.firms.participants import Participants, is_house, shuns_house
 from venue.core.kernel.context import Context
 from venue.core.kernel.signal import Signal
 from venue.core.market.exchange_rules import least_shares, tick_at
 from venue.core.market.stock import Stock
 from venue.core.model.events import MOST_PASSED, Allocation, Share
 from venue.core.model.rows import Order
+from venue.core.model.terms import OPPOSITE
+from venue.core.orders.book_side import Misfits, in_time_order
+from venue.core.orders.queue import Kind, Lane, Queue, price_key
 from venue.core.post_trade.completion import Completion
+
+HOUSE = 2  # the class after clients' and partners' (AUTO-4)
 
 
 class Match:
-    __slots__ = ("exact", "passed", "price", "shares", "taker")
+    __slots__ = ("exact", "firm_only", "passed", "price", "shares", "taker", "worst")
 
-    def __init__(self, taker: Order, price: int, exact: bool) -> None:
+    def __init__(self, taker: Order, price: int, exact: bool = False, firm_only: bool = False) -> None:
         self.taker, self.price = taker, price
+        self.worst = price_key(OPPOSITE[taker.side], price)  # the least keen limit that a contra may have
         self.exact = exact  # a trader's own price, which is never moved to a tick
+        self.firm_only = firm_only  # COND-6
         self.shares: Shares = []
         self.passed: list[Share] = []
 
 
 class Crossing:
-    def __init__(self, context: Context, participants: Participants, completion: Completion) -> None:
-        self._context, self._firms, self._completion = context, participants.firms, completion
+    def __init__(
+        self, context: Context, participants: Participants, rates: FirmUpRates, completion: Completion
+    ) -> None:
+        self._context, self._firms, self._rates, self._completion = context, participants.firms, rates, completion
+        self.on_shared: Signal[Match, Stock] = Signal()  # among several orders, to trade or to open a round
         self.on_traded: Signal[Order, Stock] = Signal()  # for each order in a match, once the whole match is done
 
     def can_match(self, stock: Stock) -> bool:
@@ -41,32 +53,52 @@ class Crossing:
         setup = stock.market.setup
         return setup.completion == "exchange_orders" or bool(setup.ticks and mid % (tick_at(stock, mid) or 1))
 
-    def takes_partners(self, order: Order) -> bool:
-        if order.partners is not None:
-            return order.partners
-        return bool(order.tier) or self._firms[order.owner].elections["partners"]
+    def class_of(self, kind: Kind) -> int:
+        return HOUSE if is_house(kind, self._firms) else kind.tier
 
-    def allocate(self, match: Match, stock: Stock, classes: Iterable[Iterable[Order]]) -> bool:
-        """Fill in `match` from the eligible contras of each class, in time order. False if nothing can trade."""
-        taker = match.taker
-        share_out = split_equally if stock.market.setup.allocation == "split" else fill_in_turn
-        quantity, minimum = taker.free, stock.order_minimum
+    def keeps_apart(self, one: Order | Kind, other: Order | Kind, stock: Stock) -> str:
+        """The rule by which the two never meet, whatever their sizes and prices. Empty if there is none."""
+        firms = self._firms
+        if firms[one.firm].group == firms[other.firm].group:
+            return "AUTO-8"
+        if one.tier != other.tier and not self._takes_partners(one if other.tier else other):
+            return "AUTO-7"
+        if shuns_house(one, other, firms):
+            return "WHO-5"
+        if (other.conditional and self._shuns(one, other, stock)) or (
+            one.conditional and self._shuns(other, one, stock)
+        ):
+            return "COND-7"
+        return ""
+
+    def allocate(self, match: Match, stock: Stock, contras: list[Queue], explain: bool = True) -> bool:
+        """Fill in `match`, class by class. False if nothing can trade."""
+        taker, method = match.taker, stock.market.setup.allocation
+        quantity, minimum = room(taker), stock.order_minimum
         if stock.market.setup.least_block:
             minimum = max(minimum, least_shares(stock, match.price))
-        for contras in classes:
-            willing = self._willing(match, stock, contras)
-            for share in share_out(quantity, willing, stock.lot, minimum, match.passed):
-                match.shares.append(share)
-                quantity -= share[1]
+        for queues in self._classes(contras):
             if quantity < minimum:
                 break
-        if taker.free - quantity < need(taker):
+            most = min(quantity, offer(taker))
+            skip = Misfits(lambda kind: self._passes_over(match, kind, stock), most, minimum, explain).skip
+            lanes = self._groups(queues) if method == "split_by_firm" else [queues]
+            able = [self._able(match, stock, in_time_order(lane, match.worst, skip), most, minimum) for lane in lanes]
+            if method == "split_by_firm":
+                shares = split_by_firm(quantity, list(able), stock.lot, minimum, match.passed)
+            else:
+                share_out = split_equally if method == "split" else fill_in_turn
+                shares = share_out(quantity, able[0], stock.lot, minimum, match.passed)
+            match.shares += shares
+            for _, share in shares:
+                quantity -= share
+        if (least := need(taker)) and sum([min(share, offer(order)) for order, share in match.shares]) < least:
             match.passed += [Share(order.id, 0, "AUTO-3") for order, _ in match.shares]
             match.shares = []
         return bool(match.shares)
 
     def record(self, match: Match, stock: Stock, round_id: str = "") -> None:
-        rule = "AUTO-5" if stock.market.setup.allocation == "split" else "AUTO-6"
+        rule = "AUTO-6" if stock.market.setup.allocation == "time" else "AUTO-5"
         shares = [Share(order.id, quantity, rule) for order, quantity in match.shares] + match.passed[:MOST_PASSED]
         now_us = self._context.now_us
         self._context.emit(
@@ -81,6 +113,8 @@ class Crossing:
                 round=round_id,
             )
         )
+        if len(match.shares) > 1:
+            self.on_shared.send(match, stock)
 
     def trade(self, match: Match, stock: Stock) -> None:
         self.record(match, stock)
@@ -94,23 +128,54 @@ class Crossing:
         if match.taker.state == "open":
             self.on_traded.send(match.taker, stock)
 
-    def _willing(self, match: Match, stock: Stock, contras: Iterable[Order]) -> Iterator[Order]:
-        taker, firms = match.taker, self._firms
-        group = firms[taker.firm].group
+    def _takes_partners(self, order: Order | Kind) -> bool:
+        return self._firms[order.owner].elections["partners"] if order.partners is None else order.partners
+
+    def _shuns(self, order: Order | Kind, conditional: Order | Kind, stock: Stock) -> bool:
+        elections, terms = self._firms[order.owner].elections, stock.market.setup.conditionals
+        if not elections["conditional_contras"]:
+            return True
+        return not elections["unreliable_contras"] and (
+            self._rates.is_low(conditional.owner, terms) or self._rates.is_low(conditional.firm, terms)
+        )
+
+    def _classes(self, queues: list[Queue]) -> list[list[Queue]]:
+        if len(queues) == 1:
+            return [queues]
+        classes: list[list[Queue]] = [[], [], []]
+        for queue in queues:
+            classes[self.class_of(queue.kind)].append(queue)
+        return [each for each in classes if each]
+
+    def _groups(self, queues: list[Queue]) -> list[list[Queue]]:
+        groups: dict[str, list[Queue]] = {}
+        for queue in queues:
+            groups.setdefault(self._firms[queue.kind.firm].group, []).append(queue)
+        return [groups[name] for name in sorted(groups)]
+
+    def _passes_over(self, match: Match, contra: Order | Kind, stock: Stock) -> str:
+        taker = match.taker
+        if (rule := self.keeps_apart(taker, contra, stock)) or not contra.conditional:
+            return rule
         # A proxy's trader stays firm through a round although its order is immediate (PROXY-4).
-        firm_only = taker.immediate and not (taker.indication or taker.round)
-        plain = self._completion.is_plain(stock)
-        for order in contras:
+        if taker.immediate and not (taker.indication or taker.round):
+            return "COND-1"
+        return "COND-6" if match.firm_only else ""
+
+    def _able(self, match: Match, stock: Stock, contras: Lane, most: int, minimum: int) -> Iterator[Order]:
+        """Those that could trade with the taker alone, which has `most` for them."""
+        taker, plain = match.taker, self._completion.is_plain(stock)
+        for _, order in contras:
             if order.waiting or order.round != taker.round:
                 rule = "COND-2"
-            elif firms[order.firm].group == group:
-                rule = "AUTO-8"
-            elif order.tier != taker.tier and not self.takes_partners(taker if order.tier else order):
-                rule = "AUTO-7"
-            elif order.conditional and firm_only:
-                rule = "COND-1"
+            elif rule := self._passes_over(match, order, stock):
+                pass
             elif not plain and self._completion.price_for(taker, order, stock, match.price, match.exact) is None:
                 rule = "RPT-4"
+            elif room(order) < minimum:
+                rule = "AUTO-2"
+            elif need(order) > most:
+                rule = "AUTO-3"
             else:
                 yield order
                 continue

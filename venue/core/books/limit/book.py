@@ -1,15 +1,16 @@
 """The dark limit book: when orders take, and their trades (LIM-1, LIM-10)."""
 
-from venue.core.books.limit.planning import Plan, after_trade, showing
-from venue.core.books.limit.queues import Queues, working_key
-from venue.core.firms.participants import Participants
+from venue.core.books.limit.planning import Plan, after_trade
+from venue.core.books.limit.queues import Queues, shape, showing, working_key
+from venue.core.firms.participants import Participants, keeps_apart
 from venue.core.kernel.context import Context
 from venue.core.market.listing import Listing
 from venue.core.market.stock import Stock
 from venue.core.model.events import MOST_PASSED, Allocation, Share
 from venue.core.model.rows import Order
-from venue.core.orders.levels import EMPTY, price_key
+from venue.core.orders.book_side import Misfits, merged
 from venue.core.orders.orders import UNFILLED, Orders
+from venue.core.orders.queue import EMPTY, Lane, Node, Queue, price_key
 from venue.core.post_trade.trades import Trades
 
 
@@ -24,6 +25,14 @@ class Resting:
 def _may_cross(one: int, other: int) -> bool:
     """Whether the keys of a buy and a sell, in either order, meet."""
     return one + other <= 0
+
+
+def _is_outside_band(stock: Stock) -> bool:
+    """Whether all of the quote is (MKT-13)."""
+    close, bid, ask = stock.prev_close, stock.bid, stock.ask
+    if stock.market.setup.price_band_pct is None or not (close and bid and ask):
+        return False
+    return not stock.in_band(min(max(close, bid), ask))
 
 
 class LimitBook:
@@ -63,6 +72,10 @@ class LimitBook:
         if resting := self.by_symbol.get(order.symbol):
             (resting.buys if order.side == "buy" else resting.sells).remove(order)
 
+    def changed(self, order: Order) -> None:
+        if resting := self.by_symbol.get(order.symbol):
+            (resting.buys if order.side == "buy" else resting.sells).changed(order)
+
     def settle(self, stock: Stock) -> None:
         resting = self.by_symbol.get(stock.symbol)
         if resting is None or stock.mid is None:
@@ -81,13 +94,13 @@ class LimitBook:
         if best_sell == EMPTY or buys.best_key(stock, -best_sell) == EMPTY or not self._can_match(stock):
             return False
         circumstances = (stock.changes, stock.bid, stock.ask)
-        if circumstances == resting.settled:
+        if circumstances == resting.settled or _is_outside_band(stock):
             return False
         # Buyers that are alike fare alike, unless a price band makes their arrival times matter.
         failed: set[object] = set()
         banded = stock.market.setup.price_band_pct is not None
-        for (key, _, _), buyer in buys.in_priority(stock, -best_sell):
-            likeness = (key, buyer.owner, buyer.firm, showing(buyer), min(buyer.min_quantity, buyer.left))
+        for (key, _, _), buyer in self._hopeful_buyers(resting, stock, -best_sell):
+            likeness = (key, buyer.owner, buyer.firm, shape(buyer))
             if banded or likeness not in failed:
                 plan = self._plan(buyer, key, stock, sells, one_slice=True)
                 if plan.trades:
@@ -97,8 +110,38 @@ class LimitBook:
         resting.settled = circumstances
         return False
 
+    def _hopeful_buyers(self, resting: Resting, stock: Stock, worst: int) -> Lane:
+        """In priority, stepping over those for whom no seller could be right (ORD-10)."""
+        caps = dict(resting.buys.within(stock, worst))
+
+        def skip(queue: Queue, node: Node) -> bool:
+            sizes, reach = queue.sizes(node), -max(node.key, caps[queue])
+            for sellers, _ in resting.sells.within(stock, reach):
+                if not keeps_apart(queue.kind, sellers.kind, self._firms):
+                    theirs = sellers.sizes_to(reach)
+                    if theirs.least_need <= sizes.most_free and sizes.least_need <= theirs.most_free:
+                        return False
+            return True
+
+        return merged(
+            [
+                queue.walk(worst, cap, queue.kind.tier, None if queue.root.is_leaf else skip)
+                for queue, cap in caps.items()
+            ]
+        )
+
     def _plan(self, taker: Order, key: int, stock: Stock, contras: Queues, one_slice: bool = False) -> Plan:
-        return Plan(taker, abs(key), stock, contras.in_priority(stock, -key), self._firms, one_slice)
+        firms = self._firms
+        most = 0 if _is_outside_band(stock) else taker.slice or taker.left
+        # A taker's minimum can fall as it trades, so small contras are stepped over only if it cannot trade at all.
+        least = min(taker.min_quantity, taker.left)
+        if least and any(
+            queue.sizes_to(-key).most_free >= least and not keeps_apart(taker, queue.kind, firms)
+            for queue, _ in contras.within(stock, -key)
+        ):
+            least = 0
+        skip = Misfits(lambda kind: not most or keeps_apart(taker, kind, firms), most, least, True).skip
+        return Plan(taker, abs(key), stock, contras.in_priority(stock, -key, skip), firms, one_slice)
 
     def _trade(self, taker: Order, key: int, stock: Stock, plan: Plan, resting: bool) -> None:
         shares = [Share(contra.id, quantity, "LIM-5") for contra, quantity, _ in plan.trades] + plan.passed

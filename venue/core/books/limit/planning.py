@@ -1,19 +1,15 @@
 """What one taker would get from the limit book (LIM-6 to LIM-9). Nothing here changes an order."""
 
-from collections.abc import Iterator
 from heapq import heappop, heappush
 
-from venue.core.books.limit.queues import Place
-from venue.core.firms.participants import Participant, is_self_cross
+from venue.core.books.limit.queues import showing
+from venue.core.firms.participants import Participant, keeps_apart
 from venue.core.market.stock import Stock
 from venue.core.model.events import MOST_PASSED, Share
 from venue.core.model.rows import Order
+from venue.core.orders.queue import Lane, Place
 
 _NEW_SLICES = 2**62  # behind every order that is resting
-
-
-def showing(order: Order) -> int:
-    return min(order.slice_left or order.slice, order.left) if order.slice else order.left
 
 
 def _too_few(quantity: int, order: Order, left: int) -> bool:
@@ -39,7 +35,7 @@ class Plan:
         taker: Order,
         price: int,
         stock: Stock,
-        contras: Iterator[tuple[Place, Order]],
+        contras: Lane,
         firms: dict[str, Participant],
         one_slice: bool = False,
     ) -> None:
@@ -59,8 +55,8 @@ class Plan:
             place, contra, contra_left, contra_shown = entry
             quantity = shown if shown < contra_shown else contra_shown
             trade_price = abs(place[0]) if contra.rank < taker.rank else price
-            if is_self_cross(taker, contra, firms):
-                self._pass(contra, "LIM-9")
+            if rule := keeps_apart(taker, contra, firms):
+                self._pass(contra, rule)
             elif not stock.in_band(trade_price):
                 self._pass(contra, "MKT-13")
             elif _too_few(quantity, taker, left) or _too_few(quantity, contra, contra_left):

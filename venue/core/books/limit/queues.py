@@ -5,7 +5,6 @@ it is the less keen of the group's price and the order's limit. So a quote chang
 """
 
 from collections.abc import Iterator
-from heapq import merge
 
 from sortedcontainers import SortedDict
 
@@ -13,12 +12,16 @@ from venue.core.books.limit.steps import to_step
 from venue.core.market.stock import Stock
 from venue.core.model.rows import Order
 from venue.core.model.terms import Peg, Side
-from venue.core.orders.levels import EMPTY, Levels, price_key
+from venue.core.orders.book_side import BookSide, merged
+from venue.core.orders.queue import EMPTY, Lane, Queue, Shape, Skip, price_key
 
-# A resting order's place: the key of its working price, its tier and its time.
-Place = tuple[int, int, int]
-Group = tuple[Levels, Levels]  # clients, then proprietary firms
-Lane = Iterator[tuple[Place, Order]]  # orders in priority order
+
+def showing(order: Order) -> int:
+    return min(order.slice_left or order.slice, order.left) if order.slice else order.left
+
+
+def shape(order: Order) -> Shape:
+    return min(order.min_quantity, order.left), showing(order)
 
 
 def _far_key(stock: Stock, side: Side) -> int:
@@ -46,8 +49,8 @@ def working_key(order: Order, stock: Stock) -> int:
 class Queues:
     def __init__(self, side: Side) -> None:
         self.side = side
-        self._plain: Group = (Levels(), Levels())  # limit and market orders, by far the commonest
-        self._pegged: dict[Peg, SortedDict[int, Group]] = {}  # by peg and then offset, keenest first
+        self._plain = BookSide(shape)  # limit and market orders, by far the commonest
+        self._pegged: dict[Peg, SortedDict[int, BookSide]] = {}  # by peg and then offset, keenest first
         # No working price is keener than this at any quote, which settles most arrivals and quotes at a glance.
         self.bound = EMPTY
 
@@ -56,58 +59,65 @@ class Queues:
             group = self._plain
         else:
             groups, key = self._pegged.setdefault(order.peg, SortedDict()), price_key(self.side, order.offset)
-            group = groups.get(key) or groups.setdefault(key, (Levels(), Levels()))
-        levels = group[order.tier]
-        levels.add(order)
-        if levels.best < self.bound:
-            self.bound = levels.best
+            group = groups.get(key) or groups.setdefault(key, BookSide(shape))
+        group.add(order)
+        if group.best < self.bound:
+            self.bound = group.best
 
     def remove(self, order: Order) -> None:
-        if order.peg is None or _is_market_peg(order):
-            self._plain[order.tier].remove(order)
-        elif groups := self._pegged.get(order.peg):
-            key = price_key(self.side, order.offset)
-            if group := groups.get(key):
-                group[order.tier].remove(order)
-                if group[0].best == group[1].best == EMPTY:
-                    del groups[key]
-                    if not groups:
-                        del self._pegged[order.peg]
+        if group := self._group_of(order):
+            group.remove(order)
+            if order.peg and group.best == EMPTY and group is not self._plain:
+                del self._pegged[order.peg][price_key(self.side, order.offset)]
+                if not self._pegged[order.peg]:
+                    del self._pegged[order.peg]
         if not self._pegged:
-            clients, house = self._plain
-            self.bound = clients.best if clients.best < house.best else house.best
+            self.bound = self._plain.best
+
+    def changed(self, order: Order) -> None:
+        if group := self._group_of(order):
+            group.changed(order)
 
     def best_key(self, stock: Stock, worst: int) -> int:
         """The key of the keenest working price, or EMPTY if none is as keen as `worst`."""
-        clients, house = self._plain
-        best = clients.best if clients.best < house.best else house.best
+        best = self._plain.best
         if best <= worst and best < (far := _far_key(stock, self.side)):
             best = far
         for peg, groups in self._pegged.items():
-            for offset_key, (clients, house) in _no_offset_first(groups):
+            for offset_key, group in _no_offset_first(groups):
                 cap = self._cap(stock, peg, offset_key)
                 if cap <= worst and cap < best:
-                    best = min(best, max(cap, min(clients.best, house.best)))
+                    best = min(best, max(cap, group.best))
                 elif offset_key:
                     break
         return best if best <= worst else EMPTY
 
-    def in_priority(self, stock: Stock, worst: int) -> Lane:
-        """Orders whose working prices are as keen as `worst`, best first. Finish with it before changing the book."""
-        lanes = _lanes(self._plain, _far_key(stock, self.side), worst)
-        for peg, groups in self._pegged.items():
-            for offset_key, group in _no_offset_first(groups):
+    def within(self, stock: Stock, worst: int) -> list[tuple[Queue, int]]:
+        """The queues that have a working price as keen as `worst`, each with the keenest that it could have."""
+        groups = [(self._plain, _far_key(stock, self.side))]
+        for peg, by_offset in self._pegged.items():
+            for offset_key, group in _no_offset_first(by_offset):
                 if (cap := self._cap(stock, peg, offset_key)) <= worst:
-                    lanes += _lanes(group, cap, worst)
+                    groups.append((group, cap))
                 elif offset_key:
                     break
-        return lanes[0] if len(lanes) == 1 else merge(*lanes)
+        return [(queue, cap) for group, cap in groups if cap <= worst for queue in group.within(worst)]
+
+    def in_priority(self, stock: Stock, worst: int, skip: Skip | None = None) -> Lane:
+        """Orders whose working prices are as keen as `worst`, best first. Finish with it before changing the book."""
+        return merged([queue.walk(worst, cap, queue.kind.tier, skip) for queue, cap in self.within(stock, worst)])
+
+    def _group_of(self, order: Order) -> BookSide | None:
+        if order.peg is None or _is_market_peg(order):
+            return self._plain
+        groups = self._pegged.get(order.peg)
+        return groups.get(price_key(self.side, order.offset)) if groups else None
 
     def _cap(self, stock: Stock, peg: Peg, offset_key: int) -> int:
         return peg_key(stock, self.side, peg, price_key(self.side, offset_key))
 
 
-def _no_offset_first(groups: "SortedDict[int, Group]") -> Iterator[tuple[int, Group]]:
+def _no_offset_first(groups: "SortedDict[int, BookSide]") -> Iterator[tuple[int, BookSide]]:
     """Only a price with an offset is rounded, so a keener offset can give a less keen price than none (LIM-3)."""
     if 0 in groups:
         yield 0, groups[0]
@@ -117,24 +127,3 @@ def _no_offset_first(groups: "SortedDict[int, Group]") -> Iterator[tuple[int, Gr
 def _is_market_peg(order: Order) -> bool:
     """With no offset, it is a plain order by another name."""
     return order.peg == "market" and not order.offset
-
-
-def _lanes(group: Group, cap: int, worst: int) -> list[Lane]:
-    """Levels at or through the cap tie on price, so each has a lane. The rest follow in the last of those."""
-    lanes = []
-    for levels in group:
-        if levels.best <= worst and cap <= worst:
-            tied, end = levels.count_to(cap), levels.count_to(worst)
-            last = tied - 1 if tied else 0
-            for level in range(last):
-                lanes.append(_lane(levels, level, level + 1, cap))
-            lanes.append(_lane(levels, last, end, cap))
-    return lanes
-
-
-def _lane(levels: Levels, start: int, end: int, cap: int) -> Lane:
-    for level in range(start, end):
-        key = levels.keys[level]
-        working = key if key > cap else cap
-        for order in levels.queues[key].values():
-            yield (working, order.tier, order.slice_rank or order.rank), order

@@ -104,6 +104,15 @@ class ReleaseBrokerOrder(Command):
     reason: str = ""
 
 
+class ReviewAlert(Command):
+    """SUR-2."""
+
+    by: str
+    alert_id: str
+    action: Literal["take", "close"]
+    finding: str = ""
+
+
 class StaffAccess(Command):
     """A look or an act by staff (OPS-3). It changes nothing; the record is its purpose."""
 

@@ -169,6 +169,11 @@ class AnswerInvitation(TraderCommand):
     answer: Literal["reveal", "interested", "dismiss"]
 
 
+class ChangeInvitation(TraderCommand):
+    invitation_id: str
+    limit: int | None  # None is the indication's
+
+
 class CancelInvitation(TraderCommand):
     invitation_id: str
 

@@ -8,4 +8,5 @@ from venue.core.model.events.base import *
 from venue.core.model.events.brokers import *
 from venue.core.model.events.orders import *
 from venue.core.model.events.record import *
+from venue.core.model.events.surveillance import *
 from venue.core.model.events.traders import *

@@ -114,6 +114,7 @@ class IndicationStep(Event):
     quantity: int = 0
     price: int | None = None
     text: str = ""  # chat, or a reason
+    sizes: tuple[int, int] | None = None  # its working quantity and tolerance, where the step set them
 
 
 class InvitationSent(Event):

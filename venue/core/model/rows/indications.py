@@ -1,6 +1,6 @@
 """Indications and their matches."""
 
-from typing import Final
+from typing import Final, Literal
 
 from msgspec import field
 
@@ -30,8 +30,8 @@ class Indication(Row):
     tolerance: int = 0
     ineligible: Ineligible | None = None
     stated: int = 0  # the quantity that its source last gave
-    most: int = 0  # the most shares that it ever stood for (INV-1)
-    supplied_usd: int = 0  # and their value
+    most: int = 0  # nothing reads it, but it keeps its place in stored rows
+    supplied_usd: int = 0  # the most that it stood for through an earlier spell of being eligible (INV-1)
     ended_us: int = 0
     end_code: str = ""
     placed_away: int = 0
@@ -50,6 +50,10 @@ class Indication(Row):
     traded_with: tuple[str, ...] = ()  # indications (NEG-10)
     orders: dict[str, tuple[int, int]] = field(default_factory=dict)  # made from it: each one's filled and value
     echo: Echo | None = None
+    eligible_us: int = 0  # from when it has been eligible with no less than its working quantity
+    # Which of its source's terms have not been away from the market (INV-5).
+    in_range: Literal["latest", "earlier", "never"] = "latest"
+    coarse: bool = False  # its firm is past its exact tries (DARK-5)
 
     @property
     def eligible(self) -> bool:

@@ -18,6 +18,17 @@ class Proposal(Row):
     worst: int | None = None  # for a mid-peg (IND-7)
     share_usd: int = 0  # what each share counts against the day's limit while it stands
     mid: int | None = None  # when the proxy made it
+    limit: int | None = None  # the proposer's, as last seen (NEG-2)
+
+
+class Probe(Row):
+    """An acceptance that was refused `below_tolerance` (NEG-6)."""
+
+    by: str
+    quantity: int
+    time_us: int
+    bid: int | None
+    ask: int | None
 
 
 class Negotiation(Row):
@@ -29,6 +40,7 @@ class Negotiation(Row):
     probes: int = 0
     firming: str = ""  # the trader's order, while a round holds it (PROXY-4)
     chat: list[tuple[str, str, int]] = field(default_factory=list)  # who, what and when
+    probed: list[Probe] = field(default_factory=list)
 
     def contra(self, indication_id: str) -> str:
         return next((key for key in self.labels if key != indication_id), PROXY)

@@ -1,6 +1,6 @@
 """Orders, their clients' IDs, and the rounds that hold them."""
 
-from msgspec import Raw
+from msgspec import Raw, field
 
 from venue.core.model.echo import Echo
 from venue.core.model.rows.base import Row
@@ -62,6 +62,8 @@ class Order(Row):
     filled_elsewhere: int = 0  # by the routing broker
     echo: Echo | None = None
     pending: Pending | None = None  # what a session with full reports has been told to wait for
+    supplied_usd: int = 0  # today's, once it could have traded (INV-1)
+    coarse: tuple[int, int] | None = None  # what a conditional order is taken to offer and demand (DARK-5)
 
     @property
     def free(self) -> int:
@@ -135,6 +137,11 @@ class Request(Row):
     side: Side
     rank: int
     share: int
+    # The order as it was asked, for surveillance.
+    conditional: bool = True
+    quantity: int = 0
+    min_quantity: int = 0
+    limit: int | None = None
 
 
 class Round(Row):
@@ -146,3 +153,6 @@ class Round(Row):
     requests: dict[str, Request]  # unanswered, by their IDs
     worked: list[str]  # worked orders whose slices are not yet back (ALGO-2)
     price: int | None = None  # a trader's price; None is the mid when it closes
+    answers: dict[str, Request] = field(default_factory=dict)  # by their firm-up orders, to be judged at its end
+    missed: list[str] = field(default_factory=list)  # the conditional orders whose requests were
+    latest: Request | None = None  # the part of the order that came last

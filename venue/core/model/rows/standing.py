@@ -12,6 +12,7 @@ class Standing(Row):
     suspended: bool = False
     barred: bool = False  # from conditional orders (COND-5)
     removed: bool = False  # it has left the configuration, but old trades still name it
+    barred_today: str = ""  # by `auto_bar`, until this market's day ends
 
 
 class Today(Row):

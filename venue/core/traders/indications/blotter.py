@@ -77,8 +77,7 @@ class Blotter:
         return lines
 
     def _find(self, name: str) -> Stock:
-        listing = self._listing
-        return listing.lookup(name) or listing.lookup("", name.upper()) or listing.find(name.upper())
+        return self._listing.lines.typed(name) or self._listing.find(name.upper())
 
 
 def _terms(line: BlotterLine) -> tuple[int, int | None, int]:

@@ -10,6 +10,7 @@ from venue.core.market.day import MarketDay
 from venue.core.market.listing import Listing
 from venue.core.market.stock import Stock
 from venue.core.model.commands import AddIndication, ChangeIndication, Indicate, RemoveIndication
+from venue.core.model.echo import rerouted
 from venue.core.model.events import Created, IndicationRefused
 from venue.core.model.rows import Indication, IoiId
 from venue.core.model.terms import IndicationSource, Refusal, Side
@@ -94,6 +95,7 @@ class IndicationEntry:
             ioi_id=ioi_id or key,
             stated=quantity,
             placed_away=placed_away,
+            in_range="never",
         )
         self._indications.add(indication, stock)
         self.on_stated.send(indication)
@@ -101,7 +103,9 @@ class IndicationEntry:
 
     def restate(self, indication: Indication, quantity: int | None, limit: int | None, placed_away: int) -> None:
         """None leaves the quantity as it is."""
+        self._indications.on_own_change.send(indication)
         indication.limit, indication.placed_away = limit, placed_away
+        indication.in_range = "never" if indication.in_range == "never" else "earlier"
         if quantity is not None:
             indication.stated = quantity
             self._indications.set_quantity(indication, quantity)
@@ -129,6 +133,7 @@ class IndicationEntry:
                     rule=no.rule,
                     time_us=now_us,
                     seq=command.seq,
+                    echo=command.echo,
                 )
             )
         else:
@@ -152,6 +157,7 @@ class IndicationEntry:
             check_quantity(command.working, stock.lot, "the working quantity")
             if command.working > available:
                 raise Refusal("bad_quantity", "the working quantity cannot be above the available quantity", "IND-2")
+        self._indications.on_own_change.send(indication)
         for name in command.reset:
             if name != "limit":
                 setattr(indication, "lowered_to" if name == "working" else name, None)
@@ -217,7 +223,13 @@ class IndicationEntry:
         stock = self._listing.find(command.symbol, command.isin, command.particulars)
         terms = (command.quantity, command.limit, command.placed_away)
         self._check_new(firm, trader, stock, terms)
-        return self.enter((firm.name, trader), stock, command.side, terms, "fix", command.session, command.ioi_id)
+        return self._enter_sent(command, (firm.name, trader), stock)
+
+    def _enter_sent(self, command: Indicate, owner: tuple[str, str], stock: Stock) -> Indication:
+        terms = (command.quantity, command.limit, command.placed_away)
+        indication = self.enter(owner, stock, command.side, terms, "fix", command.session, command.ioi_id)
+        indication.echo = self._listing.lines.echo(command.echo, stock, command.symbol, command.particulars)
+        return indication
 
     def _revise(self, command: Indicate, firm: Participant) -> Indication:
         indication = self._named(firm, command.session, command.ref_id)
@@ -235,7 +247,7 @@ class IndicationEntry:
         self.check(firm, trader, stock, terms, least=0)
         if trader != indication.trader:
             self._indications.end([indication], "reassigned", "the order system gave it to another trader", "IND-1")
-            return self.enter((firm.name, trader), stock, command.side, terms, "fix", command.session, command.ioi_id)
-        indication.ioi_id = command.ioi_id
+            return self._enter_sent(command, (firm.name, trader), stock)
+        indication.ioi_id, indication.echo = command.ioi_id, rerouted(indication.echo, command.echo)
         self.restate(indication, *terms)
         return indication

@@ -8,11 +8,12 @@ from collections.abc import Iterable
 from copy import deepcopy
 from operator import attrgetter
 
+from venue.core.books.block.tries import Tries, coarse
 from venue.core.firms.participants import Participants
 from venue.core.kernel.context import Context
 from venue.core.kernel.signal import Signal
 from venue.core.kernel.store import Store
-from venue.core.market.day import MarketDay
+from venue.core.market.day import CLOSED, MarketDay
 from venue.core.market.listing import Listing
 from venue.core.market.stock import Stock
 from venue.core.model.commands import IndicationCommand, State
@@ -32,6 +33,21 @@ def market_price(stock: Stock, side: Side, against_mid: bool = False) -> int | N
     return stock.bid if side == "buy" else stock.ask
 
 
+def sizes(indication: Indication, stock: Stock) -> tuple[int, int]:
+    """What it offers and demands, as far as finding a contra goes (DARK-5)."""
+    exact = indication.working, indication.tolerance
+    return coarse(exact, stock, stock.minimum) if indication.coarse else exact
+
+
+def supplied_usd(indication: Indication, stock: Stock, now_us: int) -> int:
+    """The most that it has stood for through a whole spell of being eligible within the hours (INV-1)."""
+    start_us, end_us = stock.market.hours.get("block", CLOSED)
+    spell_us = min(now_us, end_us) - max(indication.eligible_us, start_us)
+    if indication.ended_us or not indication.eligible or spell_us < stock.market.setup.guidelines.eligible_us:
+        return indication.supplied_usd
+    return max(indication.supplied_usd, stock.worth_usd(indication.working + indication.traded, indication.tolerance))
+
+
 class Board:
     """One stock's live indications, in order of arrival."""
 
@@ -45,15 +61,25 @@ class Board:
 
 class Indications:
     def __init__(
-        self, store: Store, context: Context, participants: Participants, listing: Listing, settings: TraderSettings
+        self,
+        store: Store,
+        context: Context,
+        participants: Participants,
+        listing: Listing,
+        tries: Tries,
+        settings: TraderSettings,
     ) -> None:
         self._context, self._firms, self._listing, self._settings = context, participants.firms, listing, settings
+        self._tries = tries
         self._table = store.table("indications", Indication)
         self.by_id = self._table.rows  # live ones, and those that ended today
         self.boards: dict[str, Board] = {}
         self.live_count = 0
         self._by_firm: dict[str, dict[str, Indication]] = {}
         self.on_terms: Signal[Indication] = Signal()  # its source or its trader changed it
+        self.on_own_change: Signal[Indication] = Signal()  # by its own firm, and before its matches follow
+        self.on_in_range: Signal[Indication] = Signal()  # its source's latest terms are not away from the market
+        self.on_tried: Signal[Indication, Stock] = Signal()  # it is eligible, and has changed
         self.on_active: Signal[Indication] = Signal()
         self.on_end: Signal[Indication] = Signal()
         for indication in sorted(self.by_id.values(), key=by_rank):
@@ -91,6 +117,7 @@ class Indications:
         chosen = self._settings.of(indication.firm, indication.trader).default_state
         self.set_state(indication, chosen or stock.market.setup.negotiating.default_state)
         self.step(indication, "entered", "IND-1", quantity=indication.available, price=indication.limit)
+        self.on_own_change.send(indication)
 
     def set_state(self, indication: Indication, state: State) -> None:
         goes_active = state == "active" and indication.state != "active"
@@ -109,16 +136,33 @@ class Indications:
 
     def amended(self, indication: Indication) -> None:
         """Call after changing its terms, so that any proposal or order of its follows them."""
-        if (shares := indication.available + indication.traded) > indication.most:
-            stock = self._listing.stocks[indication.symbol]
-            indication.most = shares
-            indication.supplied_usd = stock.usd(shares * (stock.reference or indication.limit or 0)) or 0
         self.changed(indication)
         self.on_terms.send(indication)
 
     def changed(self, indication: Indication) -> None:
         self._table.save(indication.id, indication)
         self.review((indication,))
+
+    def rethink(self, indications: Iterable[Indication]) -> None:
+        """Their own firm has changed a setting or an election."""
+        for indication in (indications := list(indications)):
+            self.on_own_change.send(indication)
+        self.review(indications)
+
+    def try_again(self, firm: str, stock: Stock, side: Side) -> None:
+        self.review([i for i in self.in_stock(stock.symbol) if i.firm == firm and i.side == side])
+
+    def count_tries(self, board: Board, stock: Stock) -> None:
+        """Only where sizes come to rest are they a try, and only while they could find a contra (DARK-5)."""
+        for indication in sorted(board.unmatched.values(), key=by_rank):
+            if indication.eligible:
+                exact = indication.working, indication.tolerance
+                is_coarse = not self._tries.is_exact(indication.firm, stock, indication.side, exact)
+                if is_coarse != indication.coarse:
+                    indication.coarse = is_coarse
+                    self._table.save(indication.id, indication)
+                    self.step(indication, "coarse" if is_coarse else "exact", "DARK-5")
+                self.on_tried.send(indication, stock)
 
     def review(self, indications: Iterable[Indication]) -> None:
         """Look at these again, because something that they depend on has changed."""
@@ -140,18 +184,31 @@ class Indications:
         price = market_price(stock, indication.side, own.limit_against_mid)
         away = price is not None and not indication.allows(price)
         self._watch_limit(indication, away, own.limit_alert)
+        if not away and indication.in_range != "latest":
+            indication.in_range = "latest"
+            self._table.save(indication.id, indication)
+            self.on_in_range.send(indication)
         tolerance = self._settings.tolerance(indication, stock, working)
         ineligible = self._ineligible(indication, away, working < stock.minimum)
         if (working, tolerance, ineligible) == (indication.working, indication.tolerance, indication.ineligible):
             return False
+        resized = indication.eligible_us and (working, tolerance) != (indication.working, indication.tolerance)
+        self._credit(indication, stock)
+        if not indication.eligible or working > indication.working or not indication.eligible_us:
+            indication.eligible_us = self._context.now_us
         indication.working, indication.tolerance, indication.ineligible = working, tolerance, ineligible
         self._table.save(indication.id, indication)
+        if resized:
+            self.step(indication, "resized", "IND-4", quantity=working)
         return True
 
     def end(self, indications: Iterable[Indication], code: str, text: str, rule: str, tell: bool = True) -> None:
         """All are ended before any is announced, so that none is told of another's going."""
         ending = list(indications)
         for indication in ending:
+            if code == "requested":
+                self.on_own_change.send(indication)
+            self._credit(indication, self._listing.stocks[indication.symbol])
             indication.ended_us, indication.end_code = self._context.now_us, code
             board = self.boards[indication.symbol]
             del board.live[indication.id], self._by_firm[indication.firm][indication.id]
@@ -210,6 +267,7 @@ class Indications:
                 quantity=quantity,
                 price=price,
                 text=text,
+                sizes=(indication.working, indication.tolerance) if step in ("entered", "resized") else None,
             )
         )
 
@@ -231,6 +289,10 @@ class Indications:
         self.boards[indication.symbol].live[indication.id] = indication
         self._by_firm.setdefault(indication.firm, {})[indication.id] = indication
         self.live_count += 1
+
+    def _credit(self, indication: Indication, stock: Stock) -> None:
+        """Call it before a change."""
+        indication.supplied_usd = supplied_usd(indication, stock, self._context.now_us)
 
     def _ineligible(self, indication: Indication, away: bool, small: bool) -> Ineligible | None:
         if indication.order:

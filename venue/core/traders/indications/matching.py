@@ -1,14 +1,20 @@
 """Which indications match, and in what order their contras are listed (IND-5, IND-6, NEG-10)."""
 
-from venue.core.firms.participants import Participants
+from venue.core.firms.participants import Participants, shuns_house
 from venue.core.kernel.context import Context
 from venue.core.kernel.signal import Signal
 from venue.core.kernel.store import Store
 from venue.core.market.stock import Stock
 from venue.core.model.events import MatchMade
 from venue.core.model.rows import PROXY, Indication, Match
+from venue.core.orders.queue import Kind
 from venue.core.post_trade.completion import Completion
-from venue.core.traders.indications.indications import Board, Indications
+from venue.core.traders.indications.indications import Board, Indications, sizes
+
+
+def kind_of(indication: Indication, partners: bool | None = None) -> Kind:
+    """That of an order made from it."""
+    return Kind(indication.firm, indication.firm, 0, False, partners)
 
 
 class Matches:
@@ -26,7 +32,9 @@ class Matches:
         self._by_indication: dict[str, dict[str, Match]] = {}
         for match in self._table.rows.values():
             self._by_indication.setdefault(match.indication, {})[match.contra] = match
-        self.on_count: Signal[Indication, int, int] = Signal()  # more matches, and more that were acted on (INV-1)
+        self.on_made: Signal[Indication, Match] = Signal()  # and its trader can see it
+        self.on_acted: Signal[Indication, Match] = Signal()
+        self.on_broken: Signal[Indication, Match] = Signal()
         self._unseen: dict[str, Match] = {}  # made while the venue was down; empty between commands
         context.timers.on("unseen_matches", lambda _: self._count_unseen())
 
@@ -45,7 +53,7 @@ class Matches:
             if not match.acted:
                 match.acted = True
                 self._table.save(match.label, match)
-                self.on_count.send(indication, 0, 1)
+                self.on_acted.send(indication, match)
 
     def settle(self, board: Board, stock: Stock, can_match: bool) -> None:
         """Match afresh the indications that have changed."""
@@ -74,6 +82,12 @@ class Matches:
         else:
             self._make(indication, contra, stock)
 
+    def shun(self, one: Indication, other: Indication) -> bool:
+        """WHO-5."""
+        firms = self._firms
+        has_house = firms[one.firm].setup.proprietary or firms[other.firm].setup.proprietary
+        return has_house and shuns_house(kind_of(one), kind_of(other), firms)
+
     def indication_ended(self, indication: Indication) -> None:
         for contra in list(self.of(indication)):
             self._break(indication, contra)
@@ -90,7 +104,7 @@ class Matches:
         self._indications.notify(indication, "match", "A contra matches this indication.")
         self._indications.touch(indication)
         if context.now_us >= context.started_us:
-            self.on_count.send(indication, 1, match.acted)
+            self.on_made.send(indication, match)
             return
         if not self._unseen:
             context.timers.set("unseen_matches", "", context.started_us)
@@ -100,12 +114,14 @@ class Matches:
         """Nobody could act on a match while the venue was down, so it counts only if it stands at the start (INV-1)."""
         for label, match in self._unseen.items():
             if label in self._table.rows:
-                self.on_count.send(self._indications.by_id[match.indication], 1, match.acted)
+                self.on_made.send(self._indications.by_id[match.indication], match)
         self._unseen.clear()
 
     def _break(self, indication: Indication, contra: str) -> None:
         held = self._by_indication[indication.id]
-        self._table.drop(held.pop(contra).label)
+        self._table.drop((match := held.pop(contra)).label)
+        if match.label not in self._unseen:
+            self.on_broken.send(indication, match)
         if not held:
             del self._by_indication[indication.id]
         if not indication.ended_us:
@@ -117,11 +133,13 @@ class Matches:
         firms = self._firms
         if (one.ineligible or other.ineligible) and not (self._goes_on(one, other) and self._goes_on(other, one)):
             return False
+        (offered, demanded), (other_offered, other_demanded) = sizes(one, stock), sizes(other, stock)
         return (
-            one.working >= other.tolerance
-            and other.working >= one.tolerance
+            offered >= other_demanded
+            and other_offered >= demanded
             and (other.limit is None or one.allows(other.limit))
             and firms[one.firm].group != firms[other.firm].group
+            and not self.shun(one, other)
             and not self._completion.is_stalled(stock, one.id, other.id)
         )
 

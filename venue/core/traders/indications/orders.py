@@ -57,6 +57,7 @@ class IndicationOrders:
             entered_us=self._context.now_us,
             function=function,
             indication=i.id,
+            echo=i.echo,
         )
         if function == "negotiated":
             order.time_in_force, order.locked = "immediate_or_cancel", True
@@ -116,7 +117,19 @@ class IndicationOrders:
         if order.function != "automatic":
             limit = tighter(order.side, order.limit, limit)
         if order.state == "open" and limit != order.limit:
-            self._move_limit(order, stock, limit)
+            try:
+                self.move_limit(order, stock, limit)
+            except Refusal as refusal:
+                self._orders.end(order, Ending(refusal.code, refusal.text, refusal.rule))
+
+    def move_limit(self, order: Order, stock: Stock, limit: int | None) -> None:
+        """As in an amendment, the order is checked again and arrives anew (ORD-5)."""
+        firm = self._participants.firms[order.firm].setup
+        share_usd = self._risk.check_again(firm, stock, order, order.quantity, limit)
+        self._block.remove(order)
+        order.limit, order.rank = limit, self._context.next_rank()
+        self._orders.resize(order, order.quantity, share_usd)
+        self._block.arrive(order, stock)
 
     def indication_ended(self, indication: Indication) -> None:
         for order in self._open_orders(indication):
@@ -137,7 +150,7 @@ class IndicationOrders:
             report.session = ""
         # If history did not give back a past day's indication, its order's own figures stand for it.
         if indication:
-            report.client_id, report.limit = indication.ioi_id, indication.limit
+            report.client_id, report.limit, report.echo = indication.ioi_id, indication.limit, indication.echo
             report.quantity = indication.available + indication.traded
             report.filled, report.average = indication.filled, indication.average
             report.left = 0 if indication.ended_us else indication.available
@@ -148,22 +161,9 @@ class IndicationOrders:
         """The session that sent it, else its trader's, else the firm's first that takes orders."""
         if indication.source == "fix":
             return indication.sender
-        sessions = self._participants.firms[indication.firm].setup.sessions
+        sessions = self._participants.firms[indication.firm].sessions
         names = [name for name, session in sessions.items() if not session.drop_copy]
         return next((name for name in names if sessions[name].trader == indication.trader), names[0] if names else "")
-
-    def _move_limit(self, order: Order, stock: Stock, limit: int | None) -> None:
-        """As in an amendment, the order is checked again and arrives anew (ORD-5)."""
-        firm = self._participants.firms[order.firm].setup
-        try:
-            share_usd = self._risk.check_again(firm, stock, order, order.quantity, limit)
-        except Refusal as refusal:
-            self._orders.end(order, Ending(refusal.code, refusal.text, refusal.rule))
-            return
-        self._block.remove(order)
-        order.limit, order.rank = limit, self._context.next_rank()
-        self._orders.resize(order, order.quantity, share_usd)
-        self._block.arrive(order, stock)
 
     def _open_orders(self, indication: Indication) -> list[Order]:
         made = (self._orders.by_id.get(key) for key in indication.orders)

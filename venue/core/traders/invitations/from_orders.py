@@ -1,5 +1,7 @@
 """One-way invitations, which the venue sends for block orders without telling their owners (INV-10, INV-11)."""
 
+from itertools import islice
+
 from venue.core.firms.participants import Participants
 from venue.core.handling.schedules import left_after
 from venue.core.kernel.context import Context
@@ -17,6 +19,8 @@ from venue.core.traders.negotiation.proxy import Proxy
 
 # A limit that flickers more often than this within one wait is taken to have stayed away.
 MOST_TURNS = 200
+# Only a firm's earliest open orders in a stock send invitations, as each is looked at with every change (ORD-10).
+MOST_INVITING = 20
 
 
 class OrderInvitations:
@@ -33,7 +37,7 @@ class OrderInvitations:
         self._context, self._firms, self._listing, self._orders = context, participants.firms, listing, orders
         self._proxy, self._invitations = proxy, invitations
         self._withdrawn = store.table("withdrawn_us", int)  # by order
-        self.watched: dict[str, dict[str, Order]] = {}  # by symbol: open orders of firms that elected them
+        self.watched: dict[str, dict[str, dict[str, Order]]] = {}  # by symbol and then firm: its open orders
         self._fruitless: dict[str, object] = {}  # by order: the circumstances in which it last found nobody
         self.find_orders()
         context.timers.on("invitation_due", self._look_again)
@@ -46,7 +50,7 @@ class OrderInvitations:
         self._fruitless.clear()
         for order in self._orders.open():
             self.watch(order)
-        kept = {key for orders in self.watched.values() for key in orders}
+        kept = {key for firms in self.watched.values() for orders in firms.values() for key in orders}
         for key in [key for key in self._withdrawn.rows if key not in kept]:
             self._withdrawn.drop(key)
 
@@ -76,18 +80,15 @@ class OrderInvitations:
 
     def settle(self, stock: Stock, circumstances: object) -> None:
         """Send those that are due. `circumstances` differs whenever the recipients in the stock could."""
-        watched, terms, now_us = self.watched[stock.symbol], _terms(stock), self._context.now_us
-        for order in [order for order in watched.values() if order.state != "open" or order.routing == "away"]:
-            del watched[order.id]
-            self._withdrawn.drop(order.id)
-            self._fruitless.pop(order.id, None)
-        if not watched:
-            del self.watched[stock.symbol]
-        elif terms and stock.exchange_is_trading(now_us) and stock.can_match("block", now_us):
+        terms, now_us = _terms(stock), self._context.now_us
+        if terms and stock.exchange_is_trading(now_us) and stock.can_match("block", now_us):
+            earliest = [
+                o for orders in self.watched[stock.symbol].values() for o in islice(orders.values(), MOST_INVITING)
+            ]
             minimums: dict[str, int] = {}
-            for order in watched.values():
+            for order in sorted(earliest, key=lambda order: order.rank):
                 sent = order.id in self._invitations.by_symbol.get(stock.symbol, ())
-                if sent or self._fruitless.get(order.id) == circumstances:
+                if sent or order.routing == "away" or self._fruitless.get(order.id) == circumstances:
                     continue
                 if order.owner not in minimums:
                     minimums[order.owner] = self._minimum(order.owner, stock, terms)
@@ -98,7 +99,16 @@ class OrderInvitations:
         if order.book != "block" or not self._firms[order.owner].elections["algo_invitations"]:
             return
         if order.function in ("automatic", "worked") and not (order.no_invitations or order.immediate or order.firm_up):
-            self.watched.setdefault(order.symbol, {})[order.id] = order
+            self.watched.setdefault(order.symbol, {}).setdefault(order.firm, {})[order.id] = order
+
+    def forget(self, order: Order) -> None:
+        if (firms := self.watched.get(order.symbol)) and firms.get(order.firm, {}).pop(order.id, None):
+            self._withdrawn.drop(order.id)
+            self._fruitless.pop(order.id, None)
+            if not firms[order.firm]:
+                del firms[order.firm]
+            if not firms:
+                del self.watched[order.symbol]
 
     def _linger(self, invitation: Invitation, order: Order, terms: Inviting) -> None:
         """The wait must not need the order: when that is shelved would tell how busy its firm is (DARK-1)."""
@@ -171,8 +181,8 @@ class OrderInvitations:
         for kind in ("invitation_away", "invitation_cancel"):
             self._context.timers.cancel(kind, invitation.id)
         self._invitations.end(invitation)
-        order = self.watched.get(invitation.symbol, {}).get(invitation.order_id)
-        if order:
+        order = self._orders.by_id.get(invitation.order_id)
+        if order and order.id in self.watched.get(order.symbol, {}).get(order.firm, ()):
             self._withdrawn.save(order.id, self._context.now_us)
 
 

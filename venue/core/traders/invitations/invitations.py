@@ -46,6 +46,9 @@ class Invitations:
         for invitation in self.by_id.values():
             self._index(invitation)
         self.on_answer: Signal[Invitation, Literal["interested", "dismiss"]] = Signal()
+        self.on_sent: Signal[Invitation] = Signal()
+        self.on_reply: Signal[Invitation, Receipt, str] = Signal()  # any of a recipient's three
+        self.on_end: Signal[Invitation, Receipt] = Signal()  # for one who has not dismissed it
 
     def received(self, firm: str, trader: str) -> dict[str, Invitation]:
         """By the recipient's own ID for each."""
@@ -90,6 +93,7 @@ class Invitations:
             self._lookback.invited(stock, (order.owner, order.trader), recipient)
         for receipt_id in receipts:
             self._tell(invitation, receipt_id, "invitation", "You have a targeted invitation.")
+        self.on_sent.send(invitation)
         return invitation
 
     def save(self, invitation: Invitation) -> None:
@@ -141,6 +145,7 @@ class Invitations:
             self._lookback.dismissed(self._listing.stocks[invitation.symbol], (receipt.firm, receipt.trader))
         self.save(invitation)
         context.emit(ViewChanged(receipt.firm, receipt.trader, "invitation", receipt_id))
+        self.on_reply.send(invitation, receipt, command.answer)
         if command.answer != "reveal":
             self.on_answer.send(invitation, command.answer)
 
@@ -156,6 +161,7 @@ class Invitations:
 
     def _take_back(self, invitation: Invitation, receipt_id: str) -> None:
         self._tell(invitation, receipt_id, "invitation_ended", "The invitation has ended.")
+        self.on_end.send(invitation, invitation.receipts[receipt_id])
         self._forget(invitation, receipt_id)
 
     def _tell(self, invitation: Invitation, receipt_id: str, kind: NoticeKind, text: str) -> None:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
-from venue.core.firms.participants import Participants
+from venue.core.firms.participants import Participants, shuns_house
 from venue.core.kernel.context import Context
 from venue.core.kernel.store import Store
 from venue.core.market.day import MarketDay
@@ -18,6 +18,7 @@ from venue.core.market.listing import Listing
 from venue.core.market.stock import Stock
 from venue.core.model.rows import Indication, Mark, Trade, Trail
 from venue.core.model.terms import OPPOSITE, Side
+from venue.core.orders.queue import Kind
 from venue.core.post_trade.trades import Trades
 from venue.core.traders.indications.indications import Indications
 from venue.core.traders.indications.matching import Matches
@@ -75,6 +76,12 @@ class Lookback:
             self._by_symbol.setdefault(trail.symbol, {})[trail.firm, trail.trader] = trail
         self._todays: dict[str, dict[str, Trade]] = {}  # by symbol, caught up only when it is read
 
+    def stated(self, indication: Indication) -> None:
+        """Away from the market it makes nobody a recipient, but it still shows its trader's side (INV-5, INV-6)."""
+        if indication.in_range != "latest":
+            trader = (indication.firm, indication.trader)
+            self._note(self._listing.stocks[indication.symbol], trader, f"away {indication.side}", 0)
+
     def indicated(self, indication: Indication) -> None:
         stock, trader = self._listing.stocks[indication.symbol], (indication.firm, indication.trader)
         self._note(stock, trader, f"indicated {indication.side}", indication.stated)
@@ -117,16 +124,20 @@ class Lookback:
                 marks[kind] = [*marks.get(kind, ()), mark]
         live = list(self._indications.in_stock(stock.symbol))
         matched = {(i.firm, i.trader) for i in live if self._matches.of(i)}
-        indicating = {(i.firm, i.trader) for i in live if i.side != search.side and i.available}
+        indicating = {
+            (i.firm, i.trader) for i in live if i.side != search.side and i.available and i.in_range != "never"
+        }
         groups, today = (
             [self._firms[name].group for name in (search.sender[0], search.client) if name],
             stock.market.day,
         )
         since = stock.market.add_trading_days(today, -search.days)
-        ranked = []
+        ranked, sender = [], Kind(search.sender[0], search.client or search.sender[0], 0, False, None)
         for trader, marks in trails.items():
             firm = self._firms[trader[0]]
             if firm.group in groups or trader in matched or trader[1] not in firm.setup.users:
+                continue
+            if shuns_house(sender, Kind(firm.name, firm.name, 0, False, None), self._firms):
                 continue
             if (reasons := _reasons(marks, search, since, today)) and admits(firm.name):
                 latest, largest = max(mark.time_us for mark in reasons), max(mark.quantity for mark in reasons)
@@ -220,9 +231,9 @@ def _reasons(marks: dict[str, list[Mark]], search: Search, since: date, today: d
         reasons += [mark for mark in marks.get(f"invited {sender}", ()) if mark.day == today]
     if not reasons or any(mark.day == today for mark in marks.get("dismissed", ())):
         return []
-    if same := marks.get(f"indicated {search.side}"):
+    if same := [*marks.get(f"indicated {search.side}", ()), *marks.get(f"away {search.side}", ())]:
         # With no opposite indication at all, whatever made it a recipient stands in for one.
         opposite = marks.get(f"indicated {wanted}") or reasons
-        if same[-1].day >= max(mark.day for mark in opposite):
+        if max(mark.day for mark in same) >= max(mark.day for mark in opposite):
             return []
     return reasons

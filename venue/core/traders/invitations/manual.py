@@ -1,12 +1,13 @@
 """Two-way invitations, which a trader makes from an indication (INV-2 to INV-4, INV-8, INV-9)."""
 
+from venue.core.firms.admission import check_not_halted
 from venue.core.kernel.context import Context
 from venue.core.kernel.store import Store
 from venue.core.market.amounts import check_price, check_quantity
 from venue.core.market.day import MarketDay
 from venue.core.market.listing import Listing
 from venue.core.market.stock import Stock
-from venue.core.model.commands import CancelInvitation, Invite
+from venue.core.model.commands import CancelInvitation, ChangeInvitation, Invite
 from venue.core.model.events import Created, Notice, NoticeKind, ViewChanged
 from venue.core.model.rows import Ending, Indication, Invitation, Order, allows
 from venue.core.model.setup import Inviting
@@ -48,7 +49,7 @@ class ManualInvitations:
         terms = self._check_sender(indication, stock)
         minimum, limit = invitation_minimum(stock, terms), command.limit or indication.limit
         _check_sizes(command, indication, stock, minimum)
-        _check_limit(command, indication, stock, terms)
+        _check_limit(command.limit, indication, stock, terms)
         _check_reach(command, terms)
         sender = (indication.firm, indication.trader)
         search = Search(sender, indication.side, minimum, command.lookback_days, command.recipients, command.only)
@@ -68,14 +69,17 @@ class ManualInvitations:
             invitation.cancel_when_dismissed = command.cancel_when_dismissed
             self._watch_limit(invitation, stock)
 
+    def change(self, command: ChangeInvitation) -> None:
+        order = self._own_order(command)
+        indication, stock = self._indications.by_id[order.indication], self._listing.stocks[order.symbol]
+        check_not_halted(stock)
+        _check_limit(command.limit, indication, stock, stock.market.setup.inviting)
+        if (limit := command.limit or indication.limit) != order.limit:
+            self._made.move_limit(order, stock, limit)
+            self._indications.step(indication, "invitation_moved", "INV-9", order.id, price=limit)
+
     def cancel(self, command: CancelInvitation) -> None:
-        invitation = self._invitations.by_id.get(command.invitation_id)
-        if not (invitation and invitation.manual) or (invitation.firm, invitation.trader) != (
-            command.firm,
-            command.trader,
-        ):
-            raise Refusal("not_found", "there is no such invitation", "INV-9")
-        self._orders.end(self._orders.by_id[invitation.order_id], _CANCELLED)
+        self._orders.end(self._own_order(command), _CANCELLED)
 
     def review(self, invitation: Invitation, stock: Stock) -> None:
         """Keep it in step with its order and the quote."""
@@ -121,6 +125,12 @@ class ManualInvitations:
             text = f"{order.trader} of {order.owner} has cancelled {terms.most_cancels} targeted invitations today."
             self._context.alert("invitation_cancels", text, order.owner)
 
+    def _own_order(self, command: CancelInvitation | ChangeInvitation) -> Order:
+        sent = self._invitations.by_id.get(command.invitation_id)
+        if not (sent and sent.manual) or (sent.firm, sent.trader) != (command.firm, command.trader):
+            raise Refusal("not_found", "there is no such invitation", "INV-9")
+        return self._orders.by_id[sent.order_id]
+
     def _check_sender(self, indication: Indication, stock: Stock) -> Inviting:
         terms = stock.market.setup.inviting
         if terms is None:
@@ -150,7 +160,7 @@ class ManualInvitations:
         invitation.prompted = True
         self._invitations.save(invitation)
         self._show(invitation)
-        self._notify(invitation, "limit_away", "The invitation's limit is still away from the mid. Cancel it?")
+        self._notify(invitation, "limit_away", "The invitation's limit is still away from the mid. Move it?")
 
     def _show(self, invitation: Invitation) -> None:
         self._context.emit(ViewChanged(invitation.firm, invitation.trader, "sent_invitation", invitation.id))
@@ -180,11 +190,11 @@ def _check_sizes(command: Invite, indication: Indication, stock: Stock, minimum:
         raise Refusal("bad_quantity", "the minimum execution size cannot be above the quantity", "INV-2")
 
 
-def _check_limit(command: Invite, indication: Indication, stock: Stock, terms: Inviting) -> None:
-    check_price(command.limit)
-    if command.limit is not None and not indication.allows(command.limit):
+def _check_limit(limit: int | None, indication: Indication, stock: Stock, terms: Inviting | None) -> None:
+    check_price(limit)
+    if limit is not None and not indication.allows(limit):
         raise Refusal("outside_limit", "the limit is beyond the indication's", "INV-2")
-    if terms.limit_through_mid and not allows(indication.side, command.limit or indication.limit, sound_mid(stock)):
+    if terms and terms.limit_through_mid and not allows(indication.side, limit or indication.limit, sound_mid(stock)):
         raise Refusal("outside_limit", "the limit must be at or through the mid", "INV-3")
 
 

@@ -1,6 +1,6 @@
 """What firms supply and how they act on matches: qualification (INV-1) and guidelines (RPT-8).
 
-Supply is added up from the day's orders and indications when it is asked for, so trading pays nothing for it.
+Supply is added up from the day's orders and indications when it is asked for. `interest.py` values an order.
 """
 
 from collections import Counter, defaultdict
@@ -16,12 +16,14 @@ from venue.core.market.day import CLOSED, MarketDay
 from venue.core.market.listing import Listing
 from venue.core.market.passing_days import Markets
 from venue.core.model.commands import ImportActivity, QuarterActivity
-from venue.core.model.rows import Indication, Order
-from venue.core.model.terms import Book, Refusal
+from venue.core.model.rows import Order
+from venue.core.model.terms import TRADING_ROLES, Book, Refusal
 from venue.core.model.trader_views import GuidelineView, QualificationView, QuarterView
 from venue.core.model.units import PERCENT, SCALE, SECOND
 from venue.core.orders.orders import Orders
-from venue.core.traders.indications.indications import Indications
+from venue.core.traders.indications.indications import Indications, supplied_usd
+from venue.core.traders.invitations.actions import Actions
+from venue.core.traders.invitations.interest import Interest
 
 Totals = tuple[int, int, int]  # of a firm's orders: dollars, how many, and microseconds of resting
 
@@ -46,21 +48,16 @@ class Measures:
         listing: Listing,
         orders: Orders,
         indications: Indications,
+        interest: Interest,
+        actions: Actions,
     ) -> None:
         self._context, self._firms, self._markets, self._listing = context, participants.firms, markets, listing
-        self._orders, self._indications = orders, indications
-        self._actions = store.table("actions", dict[str, tuple[int, int]])  # today's, by market and then firm
+        self._orders, self._indications, self._interest, self._actions = orders, indications, interest, actions
         self._last_days = store.table("last_days", list[GuidelineView])  # by market
         self._quarters = store.table("quarters", QuarterActivity)
         self._shelved = store.table("shelved_totals", dict[str, Totals])  # today's, by market and then firm
         self._averages: dict[tuple[str, date], QuarterView] = {}
         self._missed_open: dict[str, int] = {}  # by market: the start that last passed over its block book's opening
-
-    def count(self, indication: Indication, matches: int, acted: int) -> None:
-        counts = self._actions.rows.get(indication.market) or {}
-        before = counts.get(indication.firm, (0, 0))
-        counts[indication.firm] = (before[0] + matches, before[1] + acted)
-        self._actions.save(indication.market, counts)
 
     def qualifies(self, name: str, market: MarketDay) -> bool:
         """INV-1, by this market's figures and the firm's activity in all markets."""
@@ -87,8 +84,9 @@ class Measures:
         ]
 
     def guidelines(self) -> list[GuidelineView]:
-        past = [day for days in self._last_days.rows.values() for day in days]
-        return [*past, *(day for market in self._markets.by_code.values() for day in self._today(market))]
+        days = [day for days in self._last_days.rows.values() for day in days]
+        days += [day for market in self._markets.by_code.values() for day in self.today(market)]
+        return [day for day in days if self._firms[day.firm].setup.role != "desk"]
 
     def activity(self) -> tuple[QuarterActivity, ...]:
         return tuple(self._quarters.rows.values())
@@ -110,7 +108,7 @@ class Measures:
         self._averages.clear()
 
     def end_day(self, market: MarketDay) -> None:
-        days, quarter = self._today(market), quarter_of(market.day)
+        days, quarter = self.today(market), quarter_of(market.day)
         if market.trading:
             self._last_days.save(market.code, days)
         for day in days:
@@ -119,9 +117,7 @@ class Measures:
                 held = self._quarters.rows.get(key) or QuarterActivity(day.firm, market.code, quarter, 0, 0, 0)
                 totals = (held.supplied_usd + day.supplied_usd, held.matches + day.matches, held.acted + day.acted)
                 self._quarters.save(key, QuarterActivity(day.firm, market.code, quarter, *totals))
-        self._actions.drop(market.code)
         self._shelved.drop(market.code)
-        self._note_carried(market)
         # One quarter more than counts is kept, as another market's day may still be in the last.
         oldest = quarter_of(market.day, 3)
         for key in [key for key, held in self._quarters.rows.items() if held.quarter < oldest]:
@@ -130,7 +126,7 @@ class Measures:
 
     def shelved(self, orders: list[Order]) -> None:
         market = self._markets.by_code.get(orders[0].market)
-        if market and self._firms[orders[0].owner].setup.role in ("member", "partner"):
+        if market and self._firms[orders[0].owner].setup.role in TRADING_ROLES:
             self._shelved.save(market.code, self._add_orders(market, orders))
 
     def book_ended(self, market: MarketDay, book: Book) -> None:
@@ -138,7 +134,7 @@ class Measures:
         if book != "block" or not market.trading or self._context.now_us != market.hours.get("block", (0, 0))[1]:
             return
         least_pct = market.setup.guidelines.member_action_pct
-        for firm, (matches, acted) in self._actions.rows.get(market.code, {}).items():
+        for firm, (matches, acted) in self._actions.with_time_to_act(market).items():
             if acted * PERCENT < matches * least_pct:
                 text = f"{firm} acted on {acted} of its {matches} matches in {market.code} today."
                 self._context.alert("action_rate", text, firm)
@@ -154,13 +150,6 @@ class Measures:
     def note_opening(self, market: MarketDay) -> None:
         if market.hours.get("block", CLOSED)[0] == self._context.now_us < self._context.started_us:
             self._missed_open[market.code] = self._context.started_us
-
-    def _note_carried(self, market: MarketDay) -> None:
-        """Shares that an overnight order has filled are no part of a later day's supply."""
-        for order in self._orders.open():
-            if order.market == market.code and (done := order.quantity - order.left) != order.done_before:
-                order.done_before = done
-                self._orders.save(order)
 
     def _average(self, firm: str, quarter: date, asking: MarketDay) -> QuarterView:
         """Each market's supply is spread over its own trading days; one that is not here borrows the asker's."""
@@ -188,12 +177,14 @@ class Measures:
             if fresh and order.market == market.code and (ended_us := order.ended_us or now_us) >= began_us:
                 usd, count, resting_us = totals.get(order.owner, (0, 0, 0))
                 rested_us = ended_us - max(order.entered_us, began_us)
-                shares = order.quantity - order.done_before
-                totals[order.owner] = usd + shares * order.share_usd, count + 1, resting_us + rested_us
+                supplied = self._interest.supplied_usd(order)
+                if not supplied and rested_us >= market.setup.guidelines.eligible_us:
+                    rested_us = 0  # away from the market, it would only pad the average
+                totals[order.owner] = usd + supplied, count + 1, resting_us + rested_us
         return totals
 
-    def _today(self, market: MarketDay) -> list[GuidelineView]:
-        """The day so far, for each member and partner that did anything. No shares are counted twice."""
+    def today(self, market: MarketDay) -> list[GuidelineView]:
+        """The day so far, for each firm that did anything. No shares are counted twice."""
         if not market.trading:
             return []
         began_us = market.at_us(0)
@@ -202,8 +193,10 @@ class Measures:
             usd[firm], orders[firm], resting_us[firm] = totals
         for indication in self._indications.by_id.values():
             if indication.market == market.code and indication.entered_us >= began_us:
-                usd[indication.firm] += indication.supplied_usd
-        actions = defaultdict(lambda: (0, 0), self._actions.rows.get(market.code, {}))
+                stock = self._listing.stocks[indication.symbol]
+                traded_usd = stock.usd(indication.value) or 0
+                usd[indication.firm] += max(supplied_usd(indication, stock, self._context.now_us), traded_usd)
+        actions = defaultdict(lambda: (0, 0), self._actions.today(market))
         return [
             GuidelineView(
                 firm=name,
@@ -216,7 +209,7 @@ class Measures:
                 acted=actions[name][1],
             )
             for name, firm in self._firms.items()
-            if name in usd and firm.setup.role in ("member", "partner")
+            if name in usd and firm.setup.role in TRADING_ROLES
         ]
 
     def _was_down_all_day(self, market: MarketDay) -> bool:
@@ -224,7 +217,7 @@ class Measures:
 
     def _check_partners(self, region: list[MarketDay], last: MarketDay) -> None:
         """A partner is measured once a day, over all the markets that share a clock."""
-        terms, days = last.setup.guidelines, [day for market in region for day in self._today(market)]
+        terms, days = last.setup.guidelines, [day for market in region for day in self.today(market)]
         for name, firm in self._firms.items():
             closed_to_it = all(market.code in firm.setup.denied_markets for market in region)
             if firm.setup.role != "partner" or not firm.may_trade or closed_to_it:

@@ -3,10 +3,11 @@
 from venue.core.firms.participants import Participants
 from venue.core.firms.risk import Risk
 from venue.core.kernel.context import Context
+from venue.core.kernel.signal import Signal
 from venue.core.market.exchange_rules import least_shares
 from venue.core.market.stock import Stock
 from venue.core.model.commands import Accept, Chat, Decline, EndNegotiation, Propose, Withdraw
-from venue.core.model.rows import PROXY, Ending, Indication, Negotiation, Order, Proposal, tighter
+from venue.core.model.rows import PROXY, Ending, Indication, Negotiation, Order, Probe, Proposal, tighter
 from venue.core.model.terms import Refusal
 from venue.core.model.trader_views import MOST_CHAT_CHARACTERS, MOST_CHAT_LINES
 from venue.core.orders.orders import Orders
@@ -17,7 +18,7 @@ from venue.core.traders.indications.orders import IndicationOrders
 from venue.core.traders.indications.settings import TraderSettings
 from venue.core.traders.negotiation import checks
 from venue.core.traders.negotiation.negotiations import Negotiations
-from venue.core.traders.negotiation.proxy import Proxy, reach, threshold
+from venue.core.traders.negotiation.proxy import Proxy, threshold
 
 _CAME_BACK = Ending("unfilled", "the exchange did not fill them", "RPT-4")
 
@@ -40,6 +41,8 @@ class Bargaining:
         self._context, self._firms, self._risk, self._orders = context, participants.firms, risk, orders
         self._completion, self._settings, self._indications = completion, settings, indications
         self._matches, self._made, self._negotiations, self._proxy = matches, made, negotiations, proxy
+        self.on_taken_back: Signal[Indication, Proposal, str] = Signal()  # its own invitation, from that contra
+        self.on_probed: Signal[Indication, list[Probe], str] = Signal()  # these ended its negotiation with that contra
 
     def propose(self, command: Propose) -> None:
         indication, stock = self._indications.find(command)
@@ -84,12 +87,15 @@ class Bargaining:
 
     def withdraw(self, command: Withdraw) -> None:
         indication, _ = self._indications.find(command)
-        self._negotiations.withdraw(self._standing(indication, mine=True)[0])
+        negotiation, _ = self._standing(indication, mine=True)
+        self._note_taking_back(negotiation, indication)
+        self._negotiations.withdraw(negotiation)
 
     def end(self, command: EndNegotiation) -> None:
-        negotiation = self._open(self._indications.find(command)[0])
+        negotiation = self._open(indication := self._indications.find(command)[0])
         if not self._negotiations.allows(negotiation, "trader ends it"):
             raise Refusal("too_late", "the trade is being completed", "PROXY-4")
+        self._note_taking_back(negotiation, indication)
         self._negotiations.end(negotiation, "trader ends it")
 
     def chat(self, command: Chat) -> None:
@@ -127,6 +133,10 @@ class Bargaining:
             raise Refusal("no_negotiation", "the indication is not in a negotiation", "NEG-1")
         return negotiation
 
+    def _note_taking_back(self, negotiation: Negotiation, indication: Indication) -> None:
+        if (proposal := negotiation.proposal) and proposal.invitation and proposal.by == indication.id:
+            self.on_taken_back.send(indication, proposal, negotiation.contra(indication.id))
+
     def _standing(self, indication: Indication, mine: bool) -> tuple[Negotiation, Proposal]:
         negotiation = self._negotiations.of(indication)
         if not (negotiation and negotiation.proposal and (negotiation.proposal.by == indication.id) == mine):
@@ -141,6 +151,7 @@ class Bargaining:
         checks.check_own_price(indication, stock, command.price, command.confirm)
         checks.check_least_block(command.quantity, stock, command.price)
         proposal = Proposal(indication.id, command.quantity, command.price, tolerance=indication.tolerance)
+        proposal.limit = indication.limit
         proposal.share_usd = self._check_risk(indication, stock, command.quantity, command.price)
         if command.price is None:
             distance_pct = self._settings.of(indication.firm, indication.trader).worst_mid_pct
@@ -212,14 +223,15 @@ class Bargaining:
         traded = min(quantity, proposal.quantity)
         mine, theirs = self._draft(indication, acceptance, traded), self._draft(contra, proposal, traded)
         stalled = self._completion.is_stalled(stock, indication.id, contra.id)
-        if stalled or self._firms[contra.firm].group == self._firms[indication.firm].group:
+        is_related = self._firms[contra.firm].group == self._firms[indication.firm].group
+        if stalled or is_related or self._matches.shun(indication, contra):
             raise Refusal("no_match", "these two cannot trade with each other at present", "RPT-4")
         final = self._completion.price_for(mine, theirs, stock, price, proposal.price is not None)
         # A mid-peg that the mid has left too small is as one that it has left outside its limit.
         if final is None or not theirs.allows(price) or traded < least_shares(stock, price):
             raise Refusal("outside_limit", "the mid is not inside both limits", "NEG-8")
         if quantity < proposal.tolerance:
-            raise self._probed(negotiation, indication)
+            raise self._probed(negotiation, indication, quantity)
         self._indications.step(indication, "accepted", "NEG-6", contra.id, quantity, final)
         self._negotiations.accept(negotiation)
         for order in (mine, theirs):
@@ -233,10 +245,10 @@ class Bargaining:
         order.min_quantity = min(order.quantity, threshold(indication, stock))
         # Orders that the mid has left too small are no fault of the trader's, so that is not counted as probing.
         least = least_shares(stock, mid := checks.sound_mid(stock))
-        if not reach((o for o in self._proxy.orders(indication, stock, mid) if o.free >= least), order.min_quantity):
+        if not self._proxy.could_fill(indication, stock, mid, order.min_quantity, least):
             raise Refusal("outside_limit", "the mid is not inside both limits", "NEG-8")
         if not self._proxy.would_take(indication, order, stock, None):
-            raise self._probed(negotiation, indication)
+            raise self._probed(negotiation, indication, order.quantity)
         self._indications.step(indication, "accepted", "NEG-6", PROXY, order.quantity, stock.mid)
         self._trade_with_proxy(negotiation, indication, order, stock, None)
 
@@ -245,19 +257,25 @@ class Bargaining:
     ) -> None:
         self._negotiations.accept(negotiation)
         self._made.enter(order, stock)
-        self._proxy.take(order, stock, price)
+        self._proxy.take(indication, order, stock, price)
         if order.round:
             self._negotiations.firm_up(negotiation, order.id)
         else:
             self._negotiations.linger(negotiation, after="trade")
 
-    def _probed(self, negotiation: Negotiation, indication: Indication) -> Refusal:
+    def _probed(self, negotiation: Negotiation, indication: Indication, quantity: int) -> Refusal:
         """Unlike any other refusal this one leaves a mark, since it is counted (NEG-6)."""
+        stock = self._negotiations.stock(negotiation)
         negotiation.probes += 1
+        negotiation.probed.append(Probe(indication.id, quantity, self._context.now_us, stock.bid, stock.ask))
         self._negotiations.save(negotiation)
-        most = self._negotiations.stock(negotiation).market.setup.negotiating.most_probes
-        if negotiation.probes >= most:
+        if negotiation.probes >= stock.market.setup.negotiating.most_probes:
             self._negotiations.end(negotiation, "probing")
-            text = f"A negotiation ended at {most} acceptances below tolerance, the last by {indication.firm}."
-            self._context.alert("probing", text, indication.firm)
+            # The last to try may be the other's victim, with one honest try of its own.
+            tries = {
+                side.id: [p for p in negotiation.probed if p.by == side.id]
+                for side in self._negotiations.sides(negotiation)
+            }
+            prober = max(tries, key=lambda key: (len(tries[key]), key == indication.id))
+            self.on_probed.send(self._indications.by_id[prober], tries[prober], negotiation.contra(prober))
         return Refusal("below_tolerance", "the quantity is below the proposer's tolerance", "NEG-6")

@@ -11,6 +11,7 @@ from venue.core.market.listing import Listing
 from venue.core.market.stock import Stock
 from venue.core.model.rows import PROXY, Indication, Negotiation, Priority, Proposal
 from venue.core.model.trader_views import DECLINE_REASONS
+from venue.core.model.units import round_down
 from venue.core.traders.indications.indications import Indications
 from venue.core.traders.indications.matching import Matches
 from venue.core.traders.indications.settings import TraderSettings
@@ -52,7 +53,8 @@ class Negotiations:
     def minimum(self, indication: Indication, contra: Indication | None, stock: Stock) -> int:
         """NEG-10."""
         if contra and contra.id in indication.traded_with:
-            return max(stock.lot, min(stock.minimum, indication.working, contra.working))
+            remainder = min(side.available - side.held for side in (indication, contra))
+            return max(stock.lot, min(stock.minimum, round_down(remainder, stock.lot)))
         return stock.minimum
 
     def priority_over(self, indication: Indication) -> Indication | None:
@@ -124,13 +126,13 @@ class Negotiations:
         negotiation.ends_us = self._context.now_us + self.stock(negotiation).market.setup.conditionals.firm_up_us
         self.save(negotiation)
 
-    def withdraw(self, negotiation: Negotiation) -> None:
+    def withdraw(self, negotiation: Negotiation, stays: bool = True) -> None:
         assert negotiation.proposal is not None
         for indication in self.sides(negotiation):
             self._indications.step(indication, "withdrawn", "NEG-5", negotiation.contra(indication.id))
             if indication.id != negotiation.proposal.by:
                 self._indications.notify(indication, "withdrawn", "The contra has withdrawn its proposal.")
-        if negotiation.proposal.by == PROXY:
+        if negotiation.proposal.by == PROXY or not stays:
             self.end(negotiation, "side leaves")
         else:
             self.linger(negotiation, after="withdrawal")
@@ -175,8 +177,15 @@ class Negotiations:
         elif proposal and proposal.by == indication.id:
             contra = self._indications.by_id[negotiation.contra(indication.id)]
             quantity = min(proposal.quantity, indication.working)
-            beyond = proposal.price is not None and not indication.allows(proposal.price)
-            if beyond or quantity < self.minimum(indication, contra, self.stock(negotiation)):
+            stock, is_new_limit = self.stock(negotiation), proposal.limit != indication.limit
+            price = proposal.price or (stock.reference if is_new_limit else None)
+            if is_new_limit:
+                proposal.limit = indication.limit
+                self.save(negotiation)
+            is_beyond = price is not None and not indication.allows(price)
+            if is_beyond and proposal.invitation and proposal.price is None:
+                self.withdraw(negotiation, stays=False)  # NEG-2
+            elif is_beyond or quantity < self.minimum(indication, contra, stock):
                 self.withdraw(negotiation)
             elif quantity < proposal.quantity:
                 self._reserve(proposal, -1)

@@ -1,7 +1,6 @@
 """Turning an indication into an order for automatic execution (IND-9) or for a broker block (OPP)."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from itertools import islice
 
 from venue.core.books.block.book import BlockBook
 from venue.core.firms.participants import Participants
@@ -10,14 +9,17 @@ from venue.core.kernel.store import Store
 from venue.core.market.stock import Stock
 from venue.core.model.commands import AcceptOpportunity, Automate
 from venue.core.model.events import Created
-from venue.core.model.rows import Indication, Opportunity, Order
-from venue.core.model.terms import OPPOSITE, Refusal
+from venue.core.model.rows import Indication, Opportunity
+from venue.core.model.terms import Refusal
 from venue.core.orders.orders import Orders
-from venue.core.traders.indications.indications import Board, Indications
+from venue.core.traders.indications.indications import Board, Indications, sizes
 from venue.core.traders.indications.matching import Matches
 from venue.core.traders.indications.orders import IndicationOrders
 from venue.core.traders.negotiation.checks import sound_mid
-from venue.core.traders.negotiation.proxy import Offer, Proxy, reach, threshold
+from venue.core.traders.negotiation.facing import Facing, come_to
+
+# An opportunity that is out of range rests on no more orders than this (ORD-10).
+MOST_BEHIND = 200
 
 
 class Opportunities:
@@ -31,10 +33,10 @@ class Opportunities:
         indications: Indications,
         matches: Matches,
         made: IndicationOrders,
-        proxy: Proxy,
+        facing: Facing,
     ) -> None:
         self._context, self._firms, self._orders, self._block = context, participants.firms, orders, block
-        self._indications, self._matches, self._made, self._proxy = indications, matches, made, proxy
+        self._indications, self._matches, self._made, self._facing = indications, matches, made, facing
         self._table = store.table("opportunities", Opportunity)
         self.shown = self._table.rows  # by indication
 
@@ -65,17 +67,13 @@ class Opportunities:
         self._context.emit(Created(order.id))
 
     def settle(self, board: Board, stock: Stock, can_match: bool) -> None:
-        offers = {side: Offer(self._block.resting(stock, OPPOSITE[side], 1, stock.mid)) for side in OPPOSITE}
-        limits: list[int] | None = None
+        has_orders = can_match and stock.symbol in self._block.by_symbol
         for indication in board.live.values():
             old = self.shown.get(indication.id)
-            offer = offers[indication.side]
-            new = self._find(indication, stock, offer, old) if can_match and (old or not offer.empty) else None
-            if old and new and old.in_range and new.in_range and old.mid != new.mid:
-                # A quote that passes no limit may get no look at all, so a look must not store it either.
-                limits = sorted(self._block.limits(stock)) if limits is None else limits
-                if bisect_left(limits, min(old.mid, new.mid)) == bisect_right(limits, max(old.mid, new.mid)):
-                    continue
+            new = self._find(indication, stock, old) if has_orders else None
+            # A quote that passes no limit may get no look at all, so a look must not store it either.
+            if old and new and old.in_range and new.in_range and not self._block.has_limit(stock, old.mid, new.mid):
+                continue
             if new == old:
                 continue
             self._indications.touch(indication)
@@ -90,20 +88,17 @@ class Opportunities:
     def forget(self, indication: Indication) -> None:
         self._table.drop(indication.id)
 
-    def _find(self, indication: Indication, stock: Stock, offer: Offer, old: Opportunity | None) -> Opportunity | None:
-        elected = self._firms[indication.firm].elections["broker_blocks"]
+    def _find(self, indication: Indication, stock: Stock, old: Opportunity | None) -> Opportunity | None:
+        elected, facing = self._firms[indication.firm].elections["broker_blocks"], self._facing
         if not (elected and indication.eligible) or self._matches.of(indication):
             return None
-        if stock.mid is not None and not offer.empty and self._suffice(offer, indication, stock):
+        if stock.mid is not None and facing.suffice(indication, stock, 1, stock.mid):
             return Opportunity(True, [], stock.mid)
         if old is None:
             return None
         if old.in_range:
-            resting = self._block.resting(stock, OPPOSITE[indication.side], 1, old.mid)
-            old = Opportunity(False, [order.id for order in resting])
-        behind = (order for key in old.orders if (order := self._orders.by_id.get(key)))
-        return old if self._suffice(behind, indication, stock) else None
-
-    def _suffice(self, orders: Iterable[Order], indication: Indication, stock: Stock) -> bool:
-        able = (order for order in orders if self._proxy.could_meet(order, indication, stock))
-        return reach(able, threshold(indication, stock))
+            behind = islice(facing.orders(indication, stock, 1, old.mid), MOST_BEHIND)
+            old = Opportunity(False, sorted(order.id for order in behind))
+        orders = (order for key in old.orders if (order := self._orders.by_id.get(key)))
+        able = (order for order in orders if facing.counts(order, indication, stock))
+        return old if come_to(able, max(sizes(indication, stock)[1], stock.minimum)) else None

@@ -26,7 +26,7 @@ class Seen:
         self.mid: tuple[bool, bool] = (False, False)  # whether there is one, and it is inside the price band
         self.terms: object = None
         self.matching: object = None
-        self.limits: list[int] | None = None  # of its indications and orders, sorted when a quote first needs them
+        self.limits: list[int] | None = None  # of its indications, sorted when a quote first needs them
 
 
 class IndicationReview:
@@ -61,15 +61,14 @@ class IndicationReview:
 
     def _passed_a_limit(self, seen: Seen, prices: Prices, board: Board, stock: Stock) -> bool:
         if seen.limits is None:
-            own = (indication.limit for indication in board.live.values() if indication.limit is not None)
-            seen.limits = sorted({*own, *self._block.limits(stock)})
-        limits = seen.limits
-        for old, new in zip(seen.prices, prices, strict=True) if limits else ():
+            seen.limits = sorted({i.limit for i in board.live.values() if i.limit is not None})
+        limits, has_orders = seen.limits, stock.symbol in self._block.by_symbol
+        for old, new in zip(seen.prices, prices, strict=True) if limits or has_orders else ():
             if old != new:
                 if old is None or new is None:
                     return True
                 place = bisect_left(limits, min(old, new))
-                if place < len(limits) and limits[place] <= max(old, new):
+                if (place < len(limits) and limits[place] <= max(old, new)) or self._block.has_limit(stock, old, new):
                     return True
         return False
 
@@ -85,6 +84,7 @@ class IndicationReview:
         if matching != seen.matching:
             board.unmatched.update(board.live)
         seen.terms, seen.matching = terms, matching
+        self._indications.count_tries(board, stock)
         self._matches.settle(board, stock, can_match)
         self._proxy.settle(board, stock, can_match)
         self._opportunities.settle(board, stock, can_match)

@@ -1,0 +1,68 @@
+"""The mid at set times after each trade, for the record (RPT-12).
+
+One event serves every such time that falls while the mid stands still, so a busy stock costs about one a second.
+"""
+
+from heapq import heappop, heappush
+
+from venue.core.kernel.context import Context
+from venue.core.market.listing import Listing
+from venue.core.market.stock import Stock
+from venue.core.model.events import MidHeld
+from venue.core.model.rows import Order, Trade
+from venue.core.model.units import SECOND
+from venue.core.post_trade.trades import Trades
+
+_TIMER = "mark_outs"
+
+
+class Watch:
+    __slots__ = ("dues", "mid")
+
+    def __init__(self, mid: int | None) -> None:
+        self.mid, self.dues = mid, list[int]()  # a heap
+
+
+class MarkOuts:
+    def __init__(self, context: Context, listing: Listing, trades: Trades) -> None:
+        self._context, self._stocks, self._trades = context, listing.stocks, trades
+        self.watched: dict[str, Watch] = {}
+        context.timers.on(_TIMER, self._ring)
+
+    def begin_run(self) -> None:
+        self.watched.clear()
+        for trade in self._trades.by_id.values():
+            self._watch(trade, self._stocks[trade.symbol], None)
+
+    def filled(self, trade: Trade, _: Order, stock: Stock) -> None:
+        if len(trade.fills) == 1:
+            self._watch(trade, stock, stock.mid)
+
+    def settle(self, stock: Stock) -> None:
+        if (watch := self.watched[stock.symbol]).mid != stock.mid:
+            self._record(stock.symbol, watch)
+            watch.mid = stock.mid
+
+    def _watch(self, trade: Trade, stock: Stock, mid: int | None) -> None:
+        now_us, watch = self._context.now_us, self.watched.get(trade.symbol)
+        for after_us in stock.market.setup.mark_outs_us:
+            if (due_us := trade.time_us + after_us) > now_us:
+                watch = watch or self.watched.setdefault(trade.symbol, Watch(mid))
+                if not watch.dues or (due_us < watch.dues[0] and watch.dues[0] > now_us + SECOND):
+                    self._context.timers.set(_TIMER, trade.symbol, due_us)
+                heappush(watch.dues, due_us)
+
+    def _ring(self, symbol: str) -> None:
+        if watch := self.watched.get(symbol):
+            self._record(symbol, watch)
+            if watch.dues:
+                self._context.timers.set(_TIMER, symbol, max(watch.dues[0], self._context.now_us + SECOND))
+            else:
+                del self.watched[symbol]
+
+    def _record(self, symbol: str, watch: Watch) -> None:
+        passed = []
+        while watch.dues and watch.dues[0] <= self._context.now_us:
+            passed.append(heappop(watch.dues))
+        if passed and watch.mid:
+            self._context.emit(MidHeld(symbol, passed[0], passed[-1], watch.mid))
