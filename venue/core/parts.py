@@ -31,6 +31,9 @@ from venue.core.market.quotes import Quotes
 from venue.core.market.silence import Silence
 from venue.core.market.volumes import Volumes
 from venue.core.orders.orders import Orders
+from venue.core.post_trade.allocations.allotments import Allotments
+from venue.core.post_trade.allocations.from_orders import OrderAllocations
+from venue.core.post_trade.allocations.requests import AllocationRequests
 from venue.core.post_trade.broker_orders import BrokerOrders
 from venue.core.post_trade.completion import Completion
 from venue.core.post_trade.reporting import Reporting
@@ -104,6 +107,9 @@ class Parts:
         self.revisions = Revisions(
             context, participants, listing, self.risk, self.volumes, orders, trades, self.reporting
         )
+        self.allotments = allotments = Allotments(store, context, participants, listing)
+        self.order_allocations = OrderAllocations(orders, allotments)
+        self.allocation_requests = AllocationRequests(context, participants, listing, orders, trades, allotments)
 
     def _make_books(self) -> None:
         context, participants, listing, orders = self.context, self.participants, self.listing, self.orders

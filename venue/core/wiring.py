@@ -29,6 +29,7 @@ def handlers(p: Parts) -> dict[type[commands.Command], Callable[[Any], object]]:
         commands.AskStatus: p.session_requests.status,
         commands.AskMassStatus: p.session_requests.mass_status,
         commands.MassCancel: p.session_requests.mass_cancel,
+        commands.Allocate: p.allocation_requests.allocate,
         commands.Elect: p.participants.elect,
         # Traders
         commands.Indicate: p.indication_entry.indicate,
@@ -58,6 +59,7 @@ def handlers(p: Parts) -> dict[type[commands.Command], Callable[[Any], object]]:
         commands.BrokerAnswer: p.reporting.answer,
         commands.BrokerExecution: p.broker_orders.execution,
         commands.BrokerCancelRefused: p.broker_orders.cancel_refused,
+        commands.AnswerInstruction: p.allotments.answer,
         # Staff
         commands.Halt: p.operations.halt,
         commands.Resume: p.operations.resume,
@@ -123,6 +125,7 @@ def _orders(p: Parts) -> None:
         p.revaluing.unvalued.discard,
         p.order_invitations.forget,
         p.interest.done,
+        p.order_allocations.divide,  # its fills go to its accounts
         p.shelf.queue,  # it takes its turn to leave the core
     )
     p.shelf.on_orders.leads_to(p.measures.shelved)
@@ -132,10 +135,12 @@ def _trades(p: Parts) -> None:
     p.day_prices.on_price.leads_to(p.forward_pricing.correct)
     p.trades.on_fill.leads_to(p.tries.filled, p.probing.filled, p.dealing.filled, p.mark_outs.filled)
     p.trades.on_final.leads_to(p.reporting.submit, lambda trade, _: p.shelf.index(trade))
+    p.trades.on_accounts_fill.leads_to(p.order_allocations.filled)
+    p.reporting.on_holder.leads_to(p.allotments.holder_changed)
     p.reporting.on_taken.leads_to(lambda trade: p.shelf.release([trade]))
     p.shelf.on_trades.leads_to(p.lookback.released)
     p.revisions.on_revising.leads_to(lambda command: p.indications.recall(command.indications))
-    p.revisions.on_revised.leads_to(p.lookback.revised)
+    p.revisions.on_revised.leads_to(p.allotments.revised, p.lookback.revised)
 
 
 def _indications(p: Parts) -> None:
@@ -186,6 +191,7 @@ def _the_day(p: Parts) -> None:
     markets.on_book_end.leads_to(
         p.vwap.cross_once,
         p.order_endings.book_ended,
+        p.order_allocations.day_over,
         p.indication_endings.book_ended,
         p.measures.book_ended,
     )
@@ -198,6 +204,8 @@ def _the_day(p: Parts) -> None:
         p.risk.end_day,
         p.completion.end_day,
         p.forward_pricing.end_day,
+        p.order_allocations.day_over,
+        lambda market: p.allotments.end_day(market, first=markets.is_first(market)),
         p.indication_endings.end_day,
         p.rounds.end_day,
         p.tries.end_day,

@@ -70,8 +70,8 @@ def test_ops_1_halting_and_resuming_a_stock_and_clearing_an_exception(v, console
 def test_ops_3_each_role_has_only_its_screens_and_every_one_loads(v, console):
     screens = {
         "cody": "Matches,Markets,Calendar",
-        "seth": "Markets,Calendar,Orders,Trades,Exceptions,Error account,History,Exports",
-        "cora": "Markets,Calendar,Configuration,Orders,Trades,Exceptions,Error account,Alerts,History,"
+        "seth": "Markets,Calendar,Orders,Trades,Exceptions,Allocations,Error account,History,Exports",
+        "cora": "Markets,Calendar,Configuration,Orders,Trades,Exceptions,Allocations,Error account,Alerts,History,"
         "Staff log,Volumes,Exports",
     }
     for user, titles in screens.items():

@@ -19,6 +19,7 @@ from venue.core.model.setup import Session
 from venue.core.model.terms import Pending, Refusal
 from venue.core.orders.client_ids import duplicate_id
 from venue.core.orders.orders import Orders
+from venue.core.post_trade.allocations.shares import checked_accounts
 
 Request = CancelOrder | AmendOrder
 
@@ -111,7 +112,7 @@ class OrderChanges:
             self._tell_pending(order, command, "pending_amend")
             self._orders.hold_for_brokers(order)
             return
-        order.echo = restated(order.echo, command.echo)
+        order.echo, order.accounts = restated(order.echo, command.echo), new.accounts
         if left > 0:
             self._apply(order, command, new, stock)
         else:
@@ -140,12 +141,18 @@ class OrderChanges:
             check_settlement(command.settlement, order, stock)
         new, done = copy(order), order.quantity - order.left
         if command.quantity <= done and self._settings(command).amend_to_filled == "end":
+            new.accounts = (
+                checked_accounts(command.accounts, order.accounts, command.quantity)
+                if command.accounts
+                else new.accounts
+            )
             return new
         if command.session and order.book != "block":
             new.peg = command.peg
         apply_amendable_terms(new, stock, command.quantity, command.limit, command.min_quantity, command.offset)
         if command.quantity <= done:
             raise Refusal("below_filled", f"the new quantity must be above the {done} already filled", "ORD-5")
+        new.accounts = checked_accounts(command.accounts, order.accounts, command.quantity)
         new.share_usd = self._risk.check_again(firms[order.firm].setup, stock, order, command.quantity, new.limit)
         return new
 

@@ -11,6 +11,7 @@ from venue.core.model.commands import AmendOrder, NewOrder, Settlement
 from venue.core.model.rows import Order
 from venue.core.model.terms import Book, Refusal
 from venue.core.model.units import MOST_PRICE, format_decimal
+from venue.core.post_trade.allocations.shares import checked_accounts
 
 # Expiry dates are kept within these, so that they can always be turned into times.
 _FIRST_DATE, _LAST_DATE = date(1971, 1, 1), date(9000, 1, 1)
@@ -52,6 +53,8 @@ def apply_terms(
     apply_amendable_terms(order, stock, command.quantity, command.limit, command.min_quantity, command.offset)
     if command.book == "block" and command.quantity < stock.order_minimum:
         raise Refusal("below_minimum", f"the minimum is {stock.order_minimum} shares", "AUTO-2")
+    if command.accounts:
+        order.accounts = checked_accounts(command.accounts, None, command.quantity)
 
 
 def apply_amendable_terms(

@@ -33,6 +33,13 @@ def _is_sibling(symbol: str, stock: Stock) -> bool:
     return (is_ticker or (bool(dot) and symbol.endswith(dot + suffix))) and _root(symbol) != _root(stock.symbol)
 
 
+def _has_suffix(symbol: str, suffix: str) -> bool:
+    """As `RCI.B.TO` and `RCIb.TO` have `B`."""
+    return suffix.upper() in _SUFFIX_MARKS.split(symbol.upper())[1:] or (
+        suffix.isalpha() and f"{suffix.lower()}." in symbol
+    )
+
+
 def _is_on(stock: Stock, exchange: str) -> bool:
     """By its MIC or its board's, or by a suffix, which is how FIX 4.2 names exchanges."""
     market = stock.market.setup
@@ -93,7 +100,7 @@ class Lines:
             or self.lookup(upper)
             or self.lookup("", upper)
             or self.lookup("", "", Particulars(code=upper, code_kind="sedol"))
-            or self.lookup(code, "", Particulars(exchange=exchange))
+            or (self.lookup(code, "", Particulars(exchange=exchange)) if len(exchange) == 4 else None)
         )
 
     def echo(self, echo: Echo | None, stock: Stock, symbol: str, said: Particulars | None) -> Echo | None:
@@ -211,7 +218,7 @@ class Lines:
             raise _wrong(f"the line's type is {instrument.type}, which is not the stated security type")
         if said.has_terms and instrument.type not in ("other", "bond"):
             raise _wrong("the line has no strike, maturity, multiplier or underlying")
-        if said.suffix and said.suffix.upper() not in _SUFFIX_MARKS.split(stock.symbol.upper())[1:]:
+        if said.suffix and not _has_suffix(stock.symbol, said.suffix):
             raise _wrong("the stated suffix is not the line's")
         if said.destination and not (said.destination in self._exchanges or _MIC.fullmatch(said.destination)):
             raise Refusal("unsupported", "the destination must be a book or a MIC", "ORD-1")

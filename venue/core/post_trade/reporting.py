@@ -36,6 +36,7 @@ class Reporting:
         self._table = store.table("tickets", Ticket)
         self.tickets = self._table.rows
         self.on_taken: Signal[Trade] = Signal()
+        self.on_holder: Signal[Trade] = Signal()  # who holds it, or what they hold, may have changed
         context.timers.on("ticket", self._time_is_up)
         context.timers.on("late_report", self._late)
 
@@ -59,6 +60,7 @@ class Reporting:
         if trade.broker and not trade.resolved:
             action: Action = "cancel" if trade.state == "cancelled" else "replace"
             self._offer(self._open(trade, action, self._context.now_us), trade)
+        self.on_holder.send(trade)
 
     def answer(self, command: BrokerAnswer) -> None:
         trade_id, _, number = command.report_id.partition("-")
@@ -102,6 +104,7 @@ class Reporting:
                 self._offer(ticket, trade)
             else:
                 self._close(ticket)
+        self.on_holder.send(trade)
 
     def review(self) -> None:
         """Send what was waiting for a broker that is now there."""
@@ -176,6 +179,8 @@ class Reporting:
                 time_us=self._context.now_us,
             )
         )
+        for listener in self.on_holder.listeners:
+            listener(trade)
 
     def _sides(self, trade: Trade, stock: Stock) -> list[ReportedSide]:
         market, firms = stock.market.setup, self._participants.firms
@@ -191,6 +196,7 @@ class Reporting:
             self._close(ticket)  # revisions of a trade that the broker never took
         trade.broker, trade.first_report, trade.rejected_by = "", 0, (*trade.rejected_by, command.session)
         self._trades.save(trade)
+        self.on_holder.send(trade)
         if trade.state != "cancelled":
             ticket = self._open(trade, "new", self._context.now_us)
             self._offer(ticket, trade, after=command.session)

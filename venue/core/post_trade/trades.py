@@ -41,6 +41,7 @@ class Trades:
         self.by_id = self._table.rows  # today's, and older ones that are not yet reported
         self.on_fill: Signal[Trade, Order, Stock] = Signal()  # it is the last of the trade's fills so far
         self.on_final: Signal[Trade, Stock] = Signal()  # a cross that a broker must now be told of
+        self.on_accounts_fill: Signal[Trade, Order, Stock] = Signal()  # its latest fill is of an order with accounts
 
     def save(self, trade: Trade) -> None:
         self._table.save(trade.id, trade)
@@ -104,6 +105,8 @@ class Trades:
         self._table.save(trade.id, trade)
         describe(report, trade, fill, stock)
         self._orders.tell(order, report)
+        if order.accounts:
+            self.on_accounts_fill.send(trade, order, stock)
         for listener in self.on_fill.listeners:
             listener(trade, order, stock)
 

@@ -12,6 +12,8 @@ from venue.core.firms.hubs import carried_session
 from venue.core.model.commands import Command
 from venue.core.model.echo import Route
 from venue.core.model.events import (
+    AllocationAnswer,
+    BrokerAllocation,
     BrokerReport,
     HaltNotice,
     IndicationRefused,
@@ -24,6 +26,7 @@ from venue.core.model.events import (
 from venue.core.model.terms import CLIENT_ROLES
 from venue.fix.delivery.delivery import Delivery
 from venue.fix.delivery.outbox import Outbox
+from venue.fix.peers.clients.allocations import allocation_answer
 from venue.fix.peers.clients.full_reports import FullReportWriter
 from venue.fix.peers.clients.reports import ReportWriter, halt_notice
 from venue.fix.peers.clients.requests import Allowance, Requests
@@ -35,9 +38,10 @@ from venue.fix.wire.inbound import NEWS, Inbound, whole_number
 log = structlog.get_logger()
 
 _KEPT_TAGS = ("1", "11", "23", "26", "40", "41", "44", "48", "55", "59", "70", "72", "109", "207", "448", "584", "790")
-_REFERENCES = (("11", "ClOrdID"), ("17", "ExecID"), ("571", "TradeReportID"))
+_REFERENCES = (("11", "ClOrdID"), ("17", "ExecID"), ("70", "AllocID"), ("571", "TradeReportID"))
 _UNSUPPORTED_TYPE = 3
 _NO_ROUTE = Route()
+Resendable = BrokerReport | BrokerAllocation
 
 
 class Peer:
@@ -104,11 +108,11 @@ class Peer:
             return ()
         return self.complaints.alert("message_untaken", "sent a garbled or oversized message")
 
-    def resetting(self) -> Sequence[BrokerReport]:
+    def resetting(self) -> Sequence[Resendable]:
         """The numbers are about to be reset. Returns what must be sent again though it is not owed."""
         return ()
 
-    def write_again(self, reports: Sequence[BrokerReport]) -> None:
+    def write_again(self, messages: Sequence[Resendable]) -> None:
         """The numbers have been reset."""
 
     def greet(self, delivery: Delivery) -> None:
@@ -152,6 +156,8 @@ class Peer:
             return "9", self._reports.request_refusal(message)
         if isinstance(message, MassCancelled):
             return "r", self._reports.mass_cancel(message)
+        if isinstance(message, AllocationAnswer):
+            return "P", allocation_answer(message)
         if isinstance(message, IndicationRefused):
             return "j", business_reject(message.seq, "6", message.ioi_id, message.code, message.text)
         return halt_notice(message) if isinstance(message, HaltNotice) else None

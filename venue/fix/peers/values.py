@@ -49,7 +49,7 @@ class Unreadable(Exception):
 
     def business_reject(self, message: Inbound) -> str:
         fields = message.fields
-        ref_id = next((fields[tag] for tag in ("11", "23", "584", "571", "262") if tag in fields), "")
+        ref_id = next((fields[tag] for tag in ("11", "23", "70", "584", "571", "262") if tag in fields), "")
         body = business_reject(message.seq, message.kind, ref_id[:MOST_TEXT_BYTES], self.code, self.text, self.reason)
         return route_fields(read_route(fields)) + body if message.kind in _REQUESTS else body
 

@@ -35,9 +35,11 @@ _TOPIC_OF_TABLE: Final = {
 }
 # When orders come and go is itself something of a live order.
 _TOPICS: Final[dict[StaffRole, frozenset[str]]] = {
-    "operator": frozenset({*_TOPIC_OF_TABLE.values(), "alerts", "exceptions", "matches", "configuration", "incidents"}),
-    "compliance": frozenset({"trades", "exceptions", "alerts"}),
-    "settlement": frozenset({"trades", "exceptions"}),
+    "operator": frozenset(
+        {*_TOPIC_OF_TABLE.values(), "alerts", "exceptions", "allocations", "matches", "configuration", "incidents"}
+    ),
+    "compliance": frozenset({"trades", "exceptions", "allocations", "alerts"}),
+    "settlement": frozenset({"trades", "exceptions", "allocations"}),
     "coverage": frozenset({"matches"}),
     "desk": frozenset(),
 }
@@ -80,6 +82,8 @@ class Heart(Part):
                     self._new_alerts += 1
                 elif type(event) is TradeStep and event.step in ("exception", "retry", "resolve"):
                     self._changed.add("exceptions")
+                elif type(event) is TradeStep and event.rule == "ORD-9":
+                    self._changed.add("allocations")
                 elif type(event) is ViewChanged and event.firm in covered:
                     self._changed.add("matches")
 

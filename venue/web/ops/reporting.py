@@ -31,7 +31,7 @@ parts = [Jobs]
 MOST_STATISTICS_DAYS = 31
 PROGRESS_STEP_PCT = 10
 MOST_WAIT_S = 20
-_MEDIA = {"csv": "text/csv", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
+MEDIA = {"csv": "text/csv", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
 
 
 class Exporting(Dated):
@@ -143,13 +143,13 @@ async def progress(call: Call, id: str, query: Following) -> Export:
     return _export(call.part(Jobs).find(call.login.user, id))
 
 
-@routes.add("GET", "/exports/{id}/file", FIRMS | BACK_OFFICE, "A finished export", media=tuple(_MEDIA.values()))
+@routes.add("GET", "/exports/{id}/file", FIRMS | BACK_OFFICE, "A finished export", media=tuple(MEDIA.values()))
 async def file(call: Call, id: str) -> Response:
     job = call.part(Jobs).find(call.login.user, id)
     if job.state != "done":
         raise ApiError("not_ready", job.failure or "the export is not finished", 409)
     headers = {"Content-Disposition": f'attachment; filename="{job.name}"', "Content-Length": str(job.size_bytes)}
-    return StreamingResponse(job.chunks(), headers=headers, media_type=_MEDIA[job.request.format])
+    return StreamingResponse(job.chunks(), headers=headers, media_type=MEDIA[job.request.format])
 
 
 @routes.add("DELETE", "/exports/{id}", FIRMS | BACK_OFFICE, "Stop an export, or discard its file")

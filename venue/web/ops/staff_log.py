@@ -128,6 +128,9 @@ def _in_words(command: commands.Command) -> str:
             return _because("Retried a report" if command.action == "retry" else "Resolved a report", command.reason)
         case commands.ReleaseBrokerOrder():
             return _because("Released an order to a broker", command.reason)
+        case commands.AnswerInstruction():
+            outcome = "took" if command.taken else "rejected"
+            return _because(f"Noted that a broker {outcome} the allocation {command.instruction_id}", command.text)
         case commands.NewOrder():
             return f"Placed an order for {command.owner}: {command.side} {command.quantity:,} {command.symbol}"
         case commands.AmendOrder():

@@ -4,6 +4,7 @@ An adapter checks form and says who is asking. Every rule is checked by the core
 A command is never changed once it is submitted.
 """
 
+from venue.core.model.commands.allocations import *
 from venue.core.model.commands.base import *
 from venue.core.model.commands.brokers import *
 from venue.core.model.commands.feeds import *

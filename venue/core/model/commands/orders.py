@@ -4,6 +4,7 @@ from datetime import date
 
 from msgspec import Struct
 
+from venue.core.model.accounts import OrderAccounts
 from venue.core.model.commands.base import Command, Fault, Particulars
 from venue.core.model.echo import Echo
 from venue.core.model.terms import Book, Peg, Routing, Side, TimeInForce
@@ -49,6 +50,7 @@ class NewOrder(Command):
     participation_pct: int | None = None  # ALGO-4
     echo: Echo | None = None
     settlement: Settlement | None = None
+    accounts: OrderAccounts | None = None  # ORD-9
 
 
 class CancelOrder(Command):
@@ -95,6 +97,7 @@ class AmendOrder(Command):
     participation_pct: int | None = None
     echo: Echo | None = None
     settlement: Settlement | None = None
+    accounts: OrderAccounts | None = None
 
 
 class MassCancel(Command):

@@ -4,6 +4,7 @@ A `Message` is written for the one party that it names, and holds nothing that t
 Every other event is for the record alone. `views/audience.py` is the only place that says who gets what.
 """
 
+from venue.core.model.events.allocations import *
 from venue.core.model.events.base import *
 from venue.core.model.events.brokers import *
 from venue.core.model.events.orders import *

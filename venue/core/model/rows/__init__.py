@@ -3,6 +3,7 @@
 Rows, commands and events are stored as arrays, so a new field goes last and has a default.
 """
 
+from venue.core.model.rows.allocations import *
 from venue.core.model.rows.base import *
 from venue.core.model.rows.indications import *
 from venue.core.model.rows.invitations import *

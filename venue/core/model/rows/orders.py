@@ -2,6 +2,7 @@
 
 from msgspec import Raw, field
 
+from venue.core.model.accounts import OrderAccounts
 from venue.core.model.echo import Echo
 from venue.core.model.rows.base import Row
 from venue.core.model.terms import Book, Function, OrderState, Peg, Pending, Routing, Side, TimeInForce
@@ -64,6 +65,7 @@ class Order(Row):
     pending: Pending | None = None  # what a session with full reports has been told to wait for
     supplied_usd: int = 0  # today's, once it could have traded (INV-1)
     coarse: tuple[int, int] | None = None  # what a conditional order is taken to offer and demand (DARK-5)
+    accounts: OrderAccounts | None = None  # ORD-9
 
     @property
     def free(self) -> int:

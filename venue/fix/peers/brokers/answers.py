@@ -15,7 +15,9 @@ _FILLS = frozenset("12F")  # ExecType(150)
 _EXEC_TYPES = _STATUSES | frozenset("FGHI")
 _UNKNOWN_ORDER = "1"  # CxlRejReason(102)
 _SIDES: dict[str, Side] = {"1": "buy", "3": "buy", "2": "sell", "4": "sell", "5": "sell", "6": "sell"}
-_NEEDED = frozenset(("11", "17", "20", "31", "32", "39", "41", "54", "150", "571", "939", *NAMING_TAGS)) - {"455"}
+_NEEDED = frozenset(("11", "17", "20", "31", "32", "39", "41", "54", "70", "87", "150", "571", "939", *NAMING_TAGS)) - {
+    "455"
+}
 
 
 def checked_fields(message: Inbound) -> Fields:
@@ -39,6 +41,14 @@ def is_taken(fields: Fields) -> bool:
     if fields["939"] not in ("0", "1"):
         raise Unreadable("malformed", "TrdRptStatus(939) must be 0 or 1")
     return fields["939"] == "0"
+
+
+def is_allocated(fields: Fields) -> bool | None:
+    """Of an AllocationInstructionAck. None if it only says that the broker has received it."""
+    status = fields.get("87")
+    if status not in ("0", "1", "2", "3", "4", "5"):
+        raise Unreadable("malformed", "AllocStatus(87) must be from 0 to 5")
+    return None if status in ("3", "4") else status == "0"
 
 
 def read_cancel_refusal(session: str, fields: Fields) -> BrokerCancelRefused:

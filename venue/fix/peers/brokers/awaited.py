@@ -6,7 +6,7 @@ from typing import Literal
 import structlog
 
 from venue.core.kernel.store import Table
-from venue.core.model.events import BrokerReport
+from venue.core.model.events import BrokerAllocation, BrokerReport
 from venue.core.model.rows import Row
 
 log = structlog.get_logger()
@@ -17,10 +17,11 @@ MOST_AWAITED = 100_000  # a session; beyond it the oldest is forgotten here, tho
 class Awaited(Row):
     session: str
     id: str
-    kind: Literal["report", "order", "cancel"]
+    kind: Literal["report", "order", "cancel", "allocation"]
     first_seq: int
     last_seq: int
     report: BrokerReport | None = None  # kept to be sent again after a reset
+    allocation: BrokerAllocation | None = None  # likewise
 
 
 class AwaitedMessages:

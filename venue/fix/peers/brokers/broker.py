@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from venue.config.model import FixSession
 from venue.core.kernel.store import Table
-from venue.core.model.commands import BrokerAnswer, BrokerCancelRefused, BrokerExecution, Command
-from venue.core.model.events import BrokerCancel, BrokerOrder, BrokerReport, Message
+from venue.core.model.commands import AnswerInstruction, BrokerAnswer, BrokerCancelRefused, BrokerExecution, Command
+from venue.core.model.events import BrokerAllocation, BrokerCancel, BrokerOrder, BrokerReport, Message
 from venue.fix.delivery.delivery import Delivery
 from venue.fix.delivery.outbox import Outbox
 from venue.fix.peers.brokers import answers as broker_answers
 from venue.fix.peers.brokers import messages as broker_messages
 from venue.fix.peers.brokers.awaited import Awaited, AwaitedMessages
-from venue.fix.peers.peer import Peer
+from venue.fix.peers.peer import Peer, Resendable
 from venue.fix.peers.values import MOST_TEXT_BYTES, Fields
 from venue.fix.wire.inbound import Inbound, whole_number
 
@@ -35,11 +37,13 @@ class Broker(Peer):
         elif isinstance(message, BrokerCancel):
             seq = self.outbox.add("F", broker_messages.cancel_request(message))
             self._awaited.add(Awaited(self._name, message.cancel_id, "cancel", seq, seq))
+        elif isinstance(message, BrokerAllocation):
+            self._write_allocation(message, "")
         else:
             super().write(message)
 
-    def resetting(self) -> Sequence[BrokerReport]:
-        """A report that was lost in flight is sent again. An order is not, as it may have traded."""
+    def resetting(self) -> Sequence[Resendable]:
+        """A report or an allocation that was lost in flight is sent again. An order is not, as it may have traded."""
         self.outbox.cut()
         rows, renumber = list(self._awaited.rows.values()), self.outbox.numbers.after_reset
         for row in rows:
@@ -48,14 +52,21 @@ class Broker(Peer):
         for row in rows:
             first, last = renumber(row.first_seq), renumber(row.last_seq)
             if first and last:
-                self._awaited.add(Awaited(row.session, row.id, row.kind, first, last, row.report))
-            elif row.report:
-                lost.append(row.report)
+                self._awaited.add(replace(row, first_seq=first, last_seq=last))
+            elif message := row.report or row.allocation:
+                lost.append(message)
         return lost
 
-    def write_again(self, reports: Sequence[BrokerReport]) -> None:
-        for report in reports:
-            self._write_report(report, "97=Y\x01")
+    def write_again(self, messages: Sequence[Resendable]) -> None:
+        for message in messages:
+            if isinstance(message, BrokerReport):
+                self._write_report(message, "97=Y\x01")
+            else:
+                self._write_allocation(message, "97=Y\x01")
+
+    def _write_allocation(self, allocation: BrokerAllocation, flag: str) -> None:
+        seq = self.outbox.add("J", flag + broker_messages.allocation(allocation, self.settings.version == "4.2"))
+        self._awaited.add(Awaited(self._name, allocation.instruction_id, "allocation", seq, seq, allocation=allocation))
 
     def _write_report(self, report: BrokerReport, flag: str) -> None:
         seq = self.outbox.add("AE", flag + broker_messages.trade_capture(report, self.settings.user_tags))
@@ -66,6 +77,10 @@ class Broker(Peer):
         if kind == "AR" and self.settings.version == "4.4":
             report_id = broker_answers.read_id(broker_answers.checked_fields(message), "571", "TradeReportID(571)")
             return (self._answer(report_id, broker_answers.is_taken(fields), fields),)
+        if kind == "P":
+            instruction_id = broker_answers.read_id(broker_answers.checked_fields(message), "70", "AllocID(70)")
+            taken = broker_answers.is_allocated(fields)
+            return () if taken is None else (self._answer_instruction(instruction_id, taken, fields),)
         if kind == "8":
             execution, defect = broker_answers.read_execution(self._name, broker_answers.checked_fields(message))
             self._awaited.remove(fields.get("11", ""))
@@ -85,6 +100,10 @@ class Broker(Peer):
         self._awaited.remove(report_id)
         return BrokerAnswer(self._name, report_id, taken, fields.get("58", "")[:MOST_TEXT_BYTES])
 
+    def _answer_instruction(self, instruction_id: str, taken: bool, fields: Fields) -> AnswerInstruction:
+        self._awaited.remove(instruction_id)
+        return AnswerInstruction(self._name, instruction_id, taken, fields.get("58", "")[:MOST_TEXT_BYTES])
+
     def _rejected(self, fields: Fields) -> Awaited | None:
         rows, ref_id = self._awaited.rows, fields.get("379", "")
         named = rows.get(ref_id) or rows.get(broker_messages.report_id_of(ref_id))
@@ -93,6 +112,8 @@ class Broker(Peer):
     def _rejection(self, row: Awaited, fields: Fields) -> Command:
         if row.kind == "report":
             return self._answer(row.id, False, fields)
+        if row.kind == "allocation":
+            return self._answer_instruction(row.id, False, fields)
         self._awaited.remove(row.id)
         if row.kind == "order":
             return BrokerExecution(self._name, row.id, "", "rejected")

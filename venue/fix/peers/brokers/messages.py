@@ -2,13 +2,14 @@
 
 from functools import lru_cache
 
-from venue.core.model.events import BrokerCancel, BrokerOrder, BrokerReport, ReportedSide
+from venue.core.model.events import BrokerAllocation, BrokerCancel, BrokerOrder, BrokerReport, ReportedSide
 from venue.fix.peers.values import day_text, decimal_text, side_code
 from venue.fix.wire.framing import clean, optional, timestamp
 
 _TRANSACTIONS = {"new": 0, "cancel": 1, "replace": 2}
 _TIMES_IN_FORCE = {"good_till_cancel": 1, "immediate_or_cancel": 3, "fill_or_kill": 4}  # any other is a day order
-_INVESTOR_ROLE, _ACCOUNT_ROLE = 5, 24
+_ALLOCATIONS = {"new": 0, "replace": 1, "cancel": 2}
+_CLIENT_ROLE, _INVESTOR_ROLE, _ACCOUNT_ROLE = 3, 5, 24
 
 
 def trade_capture(report: BrokerReport, user_tags: bool) -> str:
@@ -61,6 +62,23 @@ def cancel_request(cancel: BrokerCancel) -> str:
     )
 
 
+def allocation(told: BrokerAllocation, is_42: bool) -> str:
+    """It names trades by their IDs, and no orders."""
+    head = f"70={told.instruction_id}\x0171={_ALLOCATIONS[told.action]}\x01{optional(72, told.ref_id)}"
+    client = optional(109, told.firm) if is_42 else ""
+    if not is_42:  # preliminary, as it has no net money
+        head += f"626=2\x01{optional(796, told.ref_id and '99')}857=0\x01"
+        head += _parties((told.firm, _CLIENT_ROLE), (told.investor_id, _INVESTOR_ROLE))
+    trades = "".join(f"32={shares}\x0117={id}\x0131={decimal_text(price)}\x01" for id, shares, price in told.trades)
+    accounts = "".join(f"79={clean(name)}\x0180={shares}\x01{client}" for name, shares in told.accounts.items())
+    return (
+        f"{head}124={len(told.trades)}\x01{trades}54={side_code(told.side, False)}\x01"
+        f"{_stock(told.symbol, told.isin, told.exchange)}53={told.quantity}\x016={decimal_text(told.average)}\x01"
+        f"{optional(15, told.currency)}75={day_text(told.trade_day)}\x0160={timestamp(told.time_us)}\x01"
+        f"64={day_text(told.settlement_day)}\x0178={len(told.accounts)}\x01{accounts}"
+    )
+
+
 def _trade(report: BrokerReport, trade_tag: int) -> str:
     previous_day = "20004=Y\x01" if report.previous_day and trade_tag == 20007 else ""
     return (
@@ -73,13 +91,13 @@ def _trade(report: BrokerReport, trade_tag: int) -> str:
 def _captured_side(side: ReportedSide) -> str:
     parties = ""
     if side.investor_id or side.account:
-        named = [
-            (name, role) for name, role in ((side.investor_id, _INVESTOR_ROLE), (side.account, _ACCOUNT_ROLE)) if name
-        ]
-        parties = f"453={len(named)}\x01" + "".join(
-            f"448={clean(name)}\x01447=D\x01452={role}\x01" for name, role in named
-        )
+        parties = _parties((side.investor_id, _INVESTOR_ROLE), (side.account, _ACCOUNT_ROLE))
     return f"54={side_code(side.side, side.short)}\x0137={side.order_id}\x01{parties}1={clean(side.firm)}\x01"
+
+
+def _parties(*parties: tuple[str, int]) -> str:
+    named = [f"448={clean(name)}\x01447=D\x01452={role}\x01" for name, role in parties if name]
+    return f"453={len(named)}\x01{''.join(named)}"
 
 
 @lru_cache(maxsize=4096)

@@ -2,6 +2,7 @@
 
 from venue.config.model import FixSession
 from venue.core.model.commands import AmendOrder, AskMassStatus, AskStatus, CancelOrder, Fault, MassCancel, NewOrder
+from venue.fix.peers.clients.allocations import read_order_accounts
 from venue.fix.peers.clients.echoes import ECHOED_TAGS, read_echo
 from venue.fix.peers.clients.terms import (
     RARE_TAGS,
@@ -62,6 +63,7 @@ class OrderReader:
         try:
             read_terms(amendment, fields, side)
             read_instructions(amendment, message)
+            amendment.accounts = read_order_accounts(message)
             if self._conditional_tag in fields:
                 amendment.conditional = self._is_conditional(fields[self._conditional_tag])
         except Unreadable as fault:
@@ -102,6 +104,7 @@ class OrderReader:
         order.client = get("109") or _party(message, _CLIENT_ROLE)
         order.covered, order.no_invitations = get("20001") == "Y", get("20006") == "Y"
         read_instructions(order, message)
+        order.accounts = read_order_accounts(message)
         if self._conditional_tag in fields:
             order.conditional = self._is_conditional(fields[self._conditional_tag])
             order.firm_up_id = None if order.conditional else get(self._firm_up_tag, "")

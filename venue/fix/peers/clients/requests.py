@@ -5,7 +5,8 @@ from collections.abc import Callable
 from functools import partial
 
 from venue.config.model import FixSession
-from venue.core.model.commands import AmendOrder, CancelOrder, Command, Fault, Indicate, MassCancel, NewOrder
+from venue.core.model.commands import Allocate, AmendOrder, CancelOrder, Command, Fault, Indicate, MassCancel, NewOrder
+from venue.fix.peers.clients.allocations import read_allocation
 from venue.fix.peers.clients.indications import read_indication
 from venue.fix.peers.clients.orders import OrderReader
 from venue.fix.peers.values import Unreadable
@@ -29,7 +30,7 @@ class Allowance:
             self._left -= 1
             return
         text = f"this session may send {rate} messages a second"
-        if not isinstance(command, NewOrder | AmendOrder | Indicate):
+        if not isinstance(command, NewOrder | AmendOrder | Indicate | Allocate):
             raise Unreadable("rate_limit", text)
         command.fault = Fault("rate_limit", text)
 
@@ -43,6 +44,7 @@ class Requests:
             "F": orders.cancel,
             "G": orders.amendment,
             "H": orders.status,
+            "J": partial(read_allocation, session),
             "6": partial(read_indication, session, settings.role == "hub"),
         }
         if settings.version == "4.4":

@@ -49,7 +49,7 @@ _HARMLESS = {"423": "2", "838": "2"}  # per share, and rounded passively
 _SINGLE = frozenset(("63", "64", "109", "847", "849", "20008", *_LACKED, *NAMING_TAGS)) - {"455"}
 # An order with none of these is read without looking for each.
 RARE_TAGS = (_SINGLE - {"15", "22", "48", "55", "207"}).union(
-    ("18", "78", "110", "111", "126", "211", "432", "453", "20001", "20005", "20006")
+    ("18", "79", "80", "110", "111", "126", "211", "432", "453", "20001", "20005", "20006")
 )
 _PARTICIPATION = ("847", "849", "20008")  # FIX 4.2 has only the last, which is the venue's own
 
@@ -100,8 +100,7 @@ def read_instructions(order: NewOrder | AmendOrder, message: Inbound) -> None:
             raise Unreadable("unsupported", f"the venue has no {name}")
     if instructions := set(fields.get("18", "").split()) - {_NOT_HELD}:
         order.peg = choose(_PEGS, " ".join(sorted(instructions)), "ExecInst(18), besides 1,")
-    if "63" in fields or "64" in fields:
-        order.settlement = _read_settlement(fields)
+    order.settlement = read_settlement(fields)
     if "211" in fields:
         order.offset = read_price(fields["211"], "PegOffsetValue(211)", signed=True)
     if "110" in fields:
@@ -117,7 +116,9 @@ def read_instructions(order: NewOrder | AmendOrder, message: Inbound) -> None:
     order.participation_pct = _read_participation(fields)
 
 
-def _read_settlement(fields: Fields) -> Settlement:
+def read_settlement(fields: Fields) -> Settlement | None:
+    if "63" not in fields and "64" not in fields:
+        return None
     kind = fields.get("63", "0")
     days = None if kind == _ON_A_DATE and "64" in fields else choose(_SETTLEMENT_DAYS, kind, "SettlType(63)")
     try:

@@ -6,6 +6,7 @@ import { loggedIn } from "../shared/login.js";
 import { follow } from "../shared/stream.js";
 import { toast } from "../shared/toast.js";
 import { scopeOf } from "./halting.js";
+import { allocations } from "./screens/allocations.js";
 import { alerts, audit, configuration } from "./screens/audit.js";
 import { brokers } from "./screens/brokers.js";
 import { calendar } from "./screens/calendar.js";
@@ -39,6 +40,7 @@ const SCREENS = [
   ["Trading", "orders", "Orders", BACK_OFFICE, orders],
   ["Trading", "trades", "Trades", BACK_OFFICE, trades],
   ["Trading", "brokers", "Exceptions", BACK_OFFICE, brokers],
+  ["Trading", "allocations", "Allocations", BACK_OFFICE, allocations],
   ["Trading", "error-account", "Error account", BACK_OFFICE, errorAccount],
   ["Oversight", "alerts", "Alerts", OVERSIGHT, alerts],
   ["Oversight", "history", "History", BACK_OFFICE, history],
