@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from types import CodeType
 from typing import NamedTuple
 
+from tests.simulation.office_faults import HUB_LEAK, OFFICE_FAULTS
+
 
 class Fault(NamedTuple):
     name: str
@@ -277,4 +279,4 @@ EXCHANGE_FAULTS = (
           'self._context.alert("price_missing", text, code)', "pass"),
 )
 # fmt: on
-FAULTS = TRADING_FAULTS + PRICE_FAULTS + EXCHANGE_FAULTS
+FAULTS = tuple(Fault(*fault) for fault in (*OFFICE_FAULTS, HUB_LEAK)) + TRADING_FAULTS + PRICE_FAULTS + EXCHANGE_FAULTS

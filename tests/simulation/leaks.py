@@ -12,11 +12,13 @@ from typing import NamedTuple
 from msgspec.json import encode
 from msgspec.structs import replace
 
+from tests.simulation.auditor.hubs import carried_session
+from tests.simulation.offices import HUB
 from tests.simulation.shrink import Replay
 from tests.simulation.simulator import Run
 from tests.simulation.world import DESKS, MEMBERS, PARTNERS
 from venue.core.model.commands import AddIndication, AmendOrder, CancelOrder, Indicate, MarketData, NewOrder, Tick
-from venue.core.model.events import Refused
+from venue.core.model.events import Refused, Relayed
 from venue.core.views import audience
 from venue.core.views.firms import ClientViews, Viewer
 
@@ -51,6 +53,7 @@ class Witness:
         traders = [Viewer(name, user) for name in CLIENTS if name in MEMBERS for user in firms[name].users]
         self.viewers = [*traders, *(Viewer(name) for name in CLIENTS if name not in PARTNERS)]
         self.owner_of = {session: name for name in CLIENTS for session in firms[name].sessions}
+        self.owner_of |= {carried_session(HUB, name): name for name in CLIENTS}  # gamma shares alpha's hub
         runner.listeners.append(self._hear)
 
     def _note(self, client, *what):
@@ -59,6 +62,7 @@ class Witness:
     def _hear(self, commands, now, events):
         engine, command = self.runner.engine, commands[0]  # only a feed's or a broker's message makes several
         for session, message in audience.session_messages(events, engine.participants):
+            session = message.session if type(message) is Relayed else session
             if session in self.owner_of:
                 self._note(self.owner_of[session], session, message)
         caller = getattr(command, "owner", "") or (not hasattr(command, "by") and getattr(command, "firm", ""))

@@ -11,12 +11,14 @@ from msgspec.structs import replace
 from tests.simulation import upheaval
 from tests.simulation.auditor.auditor import Auditor
 from tests.simulation.auditor.facts import Violation, require
+from tests.simulation.auditor.hubs import check_delivery
 from tests.simulation.wires.door import Door
 from tests.simulation.world import World
 from venue.core.engine import RULES_VERSION, Engine
 from venue.core.kernel.store import LAST
 from venue.core.model.commands import ReviseTrade, Start, Tick
 from venue.core.model.rows import Indication, Order, Recalled, Trade
+from venue.core.views.audience import session_messages
 
 BATCH_STEPS = 8
 TWIN_STEPS = 100
@@ -131,6 +133,9 @@ class Runner:
             all_events += events
         self.door.brokers.hear(all_events)
         self.auditor.observe(meant, now, all_events, self.engine.traders)
+        if self.deadlines is not None and all_events:
+            delivered = session_messages(all_events, self.engine.participants)
+            check_delivery(self.auditor.facts, all_events, delivered)
         for listener in self.listeners:
             listener(commands, now, all_events)
         return all_events

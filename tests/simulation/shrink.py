@@ -16,7 +16,7 @@ from tests.simulation.auditor.market.news import BrokerSays
 from tests.simulation.runner import Reload, Runner, watchdog
 from venue.core.model.events import Created, Message, ViewChanged
 
-ID_FIELDS = ("order_id", "trade_id", "firm_up_id", "report_id", "cancel_id")
+ID_FIELDS = ("order_id", "trade_id", "firm_up_id", "report_id", "cancel_id", "instruction_id")
 QUOTING_FIELDS = (*ID_FIELDS, "indication_id", "invitation_id", "proposal", "contra")
 
 

@@ -8,6 +8,7 @@ from collections import Counter
 from tests.simulation.actors.brokers import Brokers
 from tests.simulation.actors.clients import Clients
 from tests.simulation.actors.feed import Feed
+from tests.simulation.actors.offices import Offices
 from tests.simulation.actors.operations import Network, Operator
 from tests.simulation.actors.traders import Traders
 from tests.simulation.auditor.facts import Violation
@@ -42,6 +43,7 @@ class Run:
             BrokerCancel: brokers.hear_cancel,
         }
         self.runner.listeners.append(self._hear)
+        self.offices = Offices(self)
         usual = {clients.order: 400, self.feed.quote: 150, clients.amend: 70, clients.cancel: 25}
         rare = {
             clients.ask: 5,
@@ -176,7 +178,7 @@ class Run:
         self.now = max(self.now, until_us)
 
     def do(self, action):
-        if action is not None:
+        if (action := self.offices.adapt(action)) is not None:
             self.steps.append((self.now, action))
             self.runner.step(self.now, action)
 

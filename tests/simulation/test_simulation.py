@@ -3,6 +3,7 @@
 import ast
 import functools
 import os
+import re
 import subprocess
 import sys
 from collections import Counter
@@ -119,7 +120,7 @@ def test_the_auditor_imports_only_the_cores_commands_and_events():
             elif isinstance(node, ast.ImportFrom):
                 is_package = node.module in ("venue", "venue.core", "venue.core.model")
                 imported |= {f"{node.module}.{alias.name}" for alias in node.names} if is_package else {node.module}
-        assert "Allocation" not in path.read_text()
+        assert not re.search(r"\bAllocation\b", path.read_text())
     assert {name for name in imported if name.startswith("venue")} == TYPES_ONLY
     assert all(name.startswith("tests.simulation.auditor") for name in imported if name.startswith("tests"))
 

@@ -35,7 +35,11 @@ class Bookkeeper:
             if type(event) is BrokerReport and event.action == "new":
                 require(event.trade_id not in self.holders, "RPT-2", "reported twice:", event)
                 self.holders[event.trade_id] = event.session
-            elif type(event) is Report and event.kind not in ("status", "refused") and not event.indication:
+            elif (
+                type(event) is Report
+                and event.kind not in ("status", "refused", "pending_cancel", "pending_amend")
+                and not event.indication
+            ):
                 self._report(event)
 
     def _report(self, report):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from tests.simulation import exchanges
+from tests.simulation.offices import with_offices
 from venue.config.markets import read_markets
 from venue.config.profiles import BUILT_IN
 from venue.config.reading.document import Node
@@ -106,7 +107,7 @@ class World:
         for code in codes:
             self._list(rng, code)
         fx = {market.currency: parse_decimal(MARKETS[code][0]) for code, market in markets.items()}
-        firms, feed_rng = self._firms(rng, markets), random.Random(f"feed {seed}")
+        firms, feed_rng = with_offices(seed, self._firms(rng, markets)), random.Random(f"feed {seed}")
         self._list_renminbi_line(fx)
         self.setup = Setup({code: self._guarded(feed_rng, market) for code, market in markets.items()}, firms, fx)
         self._police(random.Random(f"conduct {seed}"))
@@ -270,4 +271,4 @@ class World:
                     instruments[symbol] = replace(instruments[symbol], adv=instruments[symbol].lot * 500)
                 case _:
                     firms[name] = self._trading_firm(rng, name, markets)
-        return Setup(markets, firms, self.setup.fx), instruments
+        return Setup(markets, with_offices(self.seed, firms, number), self.setup.fx), instruments

@@ -65,6 +65,7 @@ def new_order(facts, command, owner):
             firm = facts.firms[command.client]
         else:
             yield "client_required"
+    yield from _accounts(command, None)
     stock, misnamed = named_by(facts, command)
     if misnamed:
         yield misnamed
@@ -196,6 +197,25 @@ def _over(least, most, limit):
         yield "risk_limit" if least > limit * 1.005 else "risk_limit?"
 
 
+def accounts_of(command, held):
+    """ORD-9. A sole account follows the order's quantity, unless it is given its own."""
+    if command.accounts:
+        return command.accounts.shares
+    return dict.fromkeys(held, command.quantity) if held and len(held) == 1 else held
+
+
+def _accounts(command, held):
+    if (shares := accounts_of(command, held)) and sum(shares.values()) != command.quantity:
+        yield "bad_allocation"
+
+
+def cuts(facts, command, order):
+    """Whether an amendment ends its order with what it has."""
+    firm = facts.sessions.get(command.session)
+    may_end = firm and firm.spec.sessions[command.session].amend_to_filled == "end"
+    return may_end and command.quantity <= order.filled + order.voided
+
+
 def amendment(facts, command, order):
     """ORD-5."""
     stock = order.stock
@@ -215,13 +235,17 @@ def amendment(facts, command, order):
         yield "too_late"
     if order.indication:
         yield "unsupported"
-    if command.quantity <= order.filled + order.voided:
-        yield "below_filled"
     if not stock.market.takes(order.book, facts.now):
         yield "market_closed"
     if facts.halted(stock):
         yield "halted"
     yield from standing(order.owner, order.firm, stock, order.book)
+    if cuts(facts, command, order):
+        yield from _accounts(command, None)
+        return
+    if command.quantity <= order.filled + order.voided:
+        yield "below_filled"
+    yield from _accounts(command, order.accounts)
     peg = command.peg if command.session else order.peg
     yield from terms(stock, order.book, order.side, command, peg, order.slice or None)
     limit = held_limit(stock, order.book, order.side, command.limit)

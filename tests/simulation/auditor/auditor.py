@@ -1,6 +1,7 @@
 """Puts the parts of the auditor together, and hands each command and report to the one that it concerns."""
 
-from tests.simulation.auditor import admission
+from tests.simulation.auditor import admission, hubs
+from tests.simulation.auditor.allocations import Allocations
 from tests.simulation.auditor.books import Books, cross
 from tests.simulation.auditor.brokers import Brokers
 from tests.simulation.auditor.desktops import Desktops
@@ -26,6 +27,7 @@ class Auditor:
         self.books = Books(facts, ledger)
         self.orders = orders = Orders(facts, ledger, self.books)
         self.reporting = Reporting(facts, ledger)
+        self.allocations = Allocations(facts, ledger)
         self.alerts = Alerts(facts)
         self.feed = Feed(facts, self.reporting, self.alerts)
         self.brokers = Brokers(facts, ledger, self.books, self.reporting.trades, self.alerts)
@@ -92,6 +94,7 @@ class Auditor:
             for event in events:
                 if handler := self.on_event.get(type(event)):
                     handler(event)
+        self.allocations.observe(command, events)
         self._check()
 
     def _restart(self, now, events):
@@ -166,6 +169,9 @@ class Auditor:
         if kind == "refused":
             orders.refused(report)
             return
+        if kind in ("pending_cancel", "pending_amend"):
+            require(ledger.orders[report.order_id].abroad, "ORD-4", "pending, with no broker to wait for:", report)
+            return
         if report.indication:
             self._indication_report(report)
             return
@@ -220,6 +226,7 @@ class Auditor:
         else:
             require(from_broker or len(trade.fills) == 1, "RPT-1", "a fill was doubled:", report)
         trade.fills.append(Fill(order, report))
+        self.allocations.filled(trade, trade.fills[-1])
         require(report.indicative == trade.indicative, "FWD-3", "wrongly marked as indicative or final:", report)
         self.ledger.fill(order, report)
         if order.book == "block" and not trade.routed:
@@ -239,7 +246,14 @@ class Auditor:
     def _configure(self, command):
         for instrument in command.listed:
             lists.load(self.facts, self.ledger, instrument)
+        command = hubs.spread(command)
+        for session in self.facts.sessions if command.setup else ():
+            if not any(session in firm.sessions for firm in command.setup.firms.values()):
+                self._disconnect(session)
+                self.ledger.all_must_end("disconnected", lambda order, gone=session: order.session == gone)
         self.facts.configure(command)
+        for hub in list(self.facts.connected):
+            self.facts.connected.update(hubs.with_carried(self.facts, hub))
         self.feed.quotes.configured()
         self._enforce_restrictions()
         self.reporting.review = True
@@ -254,7 +268,7 @@ class Auditor:
             self.facts.touch(order.stock)
 
     def _connect(self, command):
-        self.facts.connected.add(command.session)
+        self.facts.connected.update(hubs.with_carried(self.facts, command.session))
         if self.facts.sessions[command.session].spec.role == "broker":
             self.facts.touch_all()
             self.reporting.review = True
@@ -266,6 +280,9 @@ class Auditor:
             self.facts.touch_all()
         elif firm.spec.role == "feed":
             self.feed.quotes.disconnected()
+        elif firm.spec.role == "hub":
+            for carried in hubs.with_carried(self.facts, session)[1:]:
+                self._disconnect(carried)
         elif firm.spec.sessions[session].cancel_on_disconnect:
             self.ledger.all_must_end("disconnected", lambda order: order.session == session)
             self.traders.end_all(lambda indication: indication.session == session)

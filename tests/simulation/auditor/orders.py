@@ -27,7 +27,7 @@ class Orders:
 
     def _repeated(self, command, stock):
         """ORD-3. An ID from an earlier day may be free again."""
-        if not command.session:
+        if not command.session or self.sender(command).spec.role == "hub":
             return None
         key, market = (command.session, command.client_id), stock and stock.market
         if (before := self.used.get(key)) is None:
@@ -145,6 +145,7 @@ class Orders:
         stock = order.stock
         order.limit = admission.held_limit(stock, order.book, order.side, command.limit)
         order.min_quantity, order.offset = command.min_quantity or 0, command.offset
+        order.accounts = admission.accounts_of(command, order.accounts)
         self.ledger.value(order)
         order.slice_left = min(order.slice, order.left)
 
@@ -207,6 +208,12 @@ class Orders:
     def amended(self, order, report):
         command = self._take_request(order, report, AmendOrder)
         require(command and order.state == "open", "ORD-5", "amended unasked:", report)
+        if admission.cuts(self.facts, command, order):
+            require(not order.abroad, "ORD-5", "an order was cut before its broker answered:", order)
+            order.quantity = order.filled + order.voided or order.quantity
+            order.accounts = command.accounts.shares if command.accounts else order.accounts
+            self.ledger.end(order, "filled" if order.filled == order.quantity else "cancelled")
+            return
         before, showing = (order.limit, order.min_quantity, order.offset), order.slice_left
         raised = command.quantity > order.quantity
         order.quantity, order.left = command.quantity, command.quantity - order.filled - order.voided

@@ -183,7 +183,7 @@ class Traders:
         admission.judge(codes, code, command)
         if code is None:
             if new:
-                named = self._enter(firm, firm.spec.sessions[command.session].trader, command, "fix")
+                named = self._enter(firm, command.trader or firm.spec.sessions[command.session].trader, command, "fix")
             elif command.action == "cancel":
                 self.end(named)
             else:
