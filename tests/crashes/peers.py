@@ -1,4 +1,4 @@
-"""The firms around a venue that keeps crashing: clients, drop copies, brokers and a feed."""
+"""The firms around a venue that keeps crashing: clients, a hub, drop copies, brokers and a feed."""
 
 import itertools
 from collections import defaultdict
@@ -48,7 +48,7 @@ class Client(Session):
         self.answers = defaultdict(list)  # by the request's
         self.acknowledged_on = {}  # which connection
         self.turned_away = []  # BusinessMessageRejects
-        self._ids = itertools.count(1)
+        self.prefix, self._ids = self.name, itertools.count(1)
 
     @property
     def has_room(self):
@@ -76,14 +76,14 @@ class Client(Session):
             self.send("H", {11: client_id, 55: SYMBOL, 54: order[54]})
 
     def _request(self, kind, fields):
-        client_id = f"{self.name}-{next(self._ids)}"
+        client_id = f"{self.prefix}-{next(self._ids)}"
         fields = {11: client_id, 60: utc_now()} | fields
         self.unanswered[client_id] = (kind, fields, self.connections)
         self.send(kind, fields)
         return client_id
 
     def greet(self):
-        if self.reset_share:
+        if self.reset_share or self.scheduled:
             self._send_unanswered()
 
     def skipped(self):
@@ -119,23 +119,61 @@ class Client(Session):
             require(len(self.answers[client_id]) == 1, "a request was answered twice:", *self.answers[client_id])
 
 
+class Carried(Client):
+    """A firm behind the hub. It uses the same ClOrdIDs as the others there (WHO-7)."""
+
+    def __init__(self, name, hub):
+        super().__init__(name, hub.version, hub.counts, cancel_on_disconnect=False, resends=False, scheduled=True)
+        self.prefix, self._hub = hub.name, hub
+
+    @property
+    def has_room(self):
+        return self._hub.logged_on and super().has_room
+
+    def send(self, kind, fields, header=()):
+        self._hub.send(kind, fields, [(115, self.name), *header])
+
+
+class Hub(Session):
+    def __init__(self, name, version, counts, firms):
+        super().__init__(name, version, counts, resends=False, scheduled=True)
+        self.firms = {firm: Carried(firm, self) for firm in firms}
+
+    def greet(self):
+        for firm in self.firms.values():
+            firm.logged_on, firm.connections = True, self.connections
+            firm.greet()
+
+    def skipped(self):
+        for firm in self.firms.values():
+            firm.skipped()
+
+    def hear(self, message, is_new):
+        require(message.get(128) in self.firms, "the hub cannot route", message)
+        self.counts["messages through the hub"] += 1
+        self.firms[message[128]].hear(message, is_new)
+
+
 class Cast:
     def __init__(self, counts):
         copies = [Session(f"{name}COPY", fix, counts) for name, fix in (("A", "4.4"), ("E", "4.2"), ("F", "4.4"))]
-        self.clients = [
+        self.hub = Hub("HUB", "4.4", counts, ("H", "I"))
+        self._direct = [
             Client("A", "4.2", counts, cancel_on_disconnect=False, copy=copies[0]),
             Client("B", "4.4", counts, cancel_on_disconnect=True),
             Client("C", "4.4", counts, cancel_on_disconnect=False, resends=False),
             Client("D", "4.2", counts, cancel_on_disconnect=True, resends=False),
             Client("E", "4.2", counts, cancel_on_disconnect=False, resends=False, reset_share=0.5, copy=copies[1]),
             Client("F", "4.4", counts, cancel_on_disconnect=True, resends=False, reset_share=1, copy=copies[2]),
+            Client("G", "4.2", counts, cancel_on_disconnect=True, resends=False, scheduled=True),
         ]
+        self.clients = [*self._direct, *self.hub.firms.values()]
         self.brokers = [
             Broker("FIRST", "4.4", counts, rejects=True, reset_share=0.2),
             Broker("SECOND", "4.2", counts, reset_share=0.2),
         ]
         self.feed = Feed("FEED", "4.4", counts, resends=False)
-        self.sessions = [self.feed, *self.brokers, *copies, *self.clients]
+        self.sessions = [self.feed, *self.brokers, *copies, *self._direct, self.hub]
 
     def config(self):
         """Changes to `tests.support.process.CONFIG`."""
@@ -148,6 +186,9 @@ class Cast:
             firm["sessions"][client.name]["cancel_on_disconnect"] = client.cancel_on_disconnect
             if client.copy:
                 firm["sessions"][client.copy.name] = _settings(client.copy) | {"drop_copy": True}
+        carried = {name: name.lower() for name in self.hub.firms}
+        hub = _settings(self.hub) | {"on_behalf_of": carried, "cancel_on_disconnect": False}
+        firms["hub"] = {"role": "hub", "sessions": {self.hub.name: hub}}
         return {"firms": firms, "markets": {"HK": {"brokers": [broker.name for broker in self.brokers]}}}
 
 

@@ -26,12 +26,13 @@ def content(message):
 class Session:
     """With `resends` it answers a ResendRequest with its messages, and otherwise with a gap fill."""
 
-    def __init__(self, name, version, counts, resends=True, reset_share=0.0):
+    def __init__(self, name, version, counts, resends=True, reset_share=0.0, scheduled=False):
         self.name, self.version, self.counts = name, version, counts
         self.resends, self.reset_share = resends, reset_share
         self.socket, self.logged_on, self.connections = None, False, 0
         self.by_id = {}  # each report, by ExecID or TradeReportID
-        self._resetting = False
+        self.scheduled, self.new_day = scheduled, False
+        self._resetting, self._early, self._is_in_step = False, {}, True
         self._start_numbers()
 
     def _start_numbers(self):
@@ -39,7 +40,7 @@ class Session:
         self._sent, self._numbered = {}, {}
 
     def connect(self, port, rng):
-        self.logged_on, self._probe = False, None
+        self.logged_on, self._probe, self._is_in_step = False, None, False
         self._unread, self._unsent, self._early = b"", b"", {}
         self.socket = socket.create_connection(("127.0.0.1", port), 60)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -47,9 +48,10 @@ class Session:
         self.connections += 1
         # Until a reset is answered, the peer cannot know whether it happened.
         self._resetting = self._resetting or rng.random() < self.reset_share
-        if self._resetting:
+        if self._resetting or self.new_day:
             self._start_numbers()
-            self.counts["resets"] += 1
+            self.counts["resets"] += self._resetting
+            self.new_day = False
         self.send("A", {98: 0, 108: 600, 141: "Y" if self._resetting else None, 554: PASSWORD})
 
     def close(self):
@@ -85,6 +87,10 @@ class Session:
         """The latest probe is answered, and no gap is open."""
         return self.logged_on and not self._probe and not self._early
 
+    @property
+    def has_gap(self):
+        return bool(self._early) or not self._is_in_step
+
     def read(self):
         """Take what has come, and return how many messages that was."""
         try:
@@ -106,17 +112,20 @@ class Session:
         self.counts["messages"] += 1
         self.counts["messages resent"] += message.get(43) == "Y"
         require(message.kind != "3", self.name, "was sent a Reject:", message)
-        require(message.kind != "5" or "stopping" in message.get(58, ""), self.name, "was logged out:", message)
+        expected = "scheduled reset" if self.new_day else "stopping"
+        require(message.kind != "5" or expected in message.get(58, ""), self.name, "was logged out:", message)
         covered = range(message.seq, int(message[36]) if message.kind == "4" else message.seq + 1)
         for seq in covered:
             self._check_number(seq, message)
+        if message.kind == "5":
+            self.logged_on = False
         if message.kind == "2":
             self._resend(int(message[7]))
         if message.seq > self.next_in and not self._early:
             self.send("2", {7: self.next_in, 16: 0})
         self._early |= {seq: message for seq in covered if seq >= self.next_in and seq not in self._early}
         if message.kind == "A":
-            self.logged_on, self._resetting = True, False
+            self.logged_on, self._resetting, self._is_in_step = True, False, True
             self.greet()
         while due := self._early.pop(self.next_in, None):
             self.next_in += 1

@@ -15,7 +15,14 @@ def test_nothing_is_lost_or_doubled_by_a_crash_at_each_kind_of_moment(trial):
     for moment in (UNDER_LOAD, *MOMENTS, UNDER_LOAD, "in logons and resends"):
         trial.crash(next(kinds), moment)
     trial.finish()
-    assert all(trial.counts[name] for name in ("trades", "messages resent", "resets", "requests sent again"))
+    happened = ("trades", "messages resent", "resets", "requests sent again", "messages through the hub")
+    assert all(trial.counts[name] for name in happened)
+
+
+def test_missed_reports_outlast_scheduled_resets(trial):
+    while trial.counts["scheduled resets under load"] < 2:
+        trial.crash("power cut", "in a scheduled reset")
+    trial.finish()
 
 
 def test_a_power_cut_spares_a_new_data_folder_and_those_made_above_it(trial):

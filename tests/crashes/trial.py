@@ -8,6 +8,7 @@ import time
 from collections import Counter
 from contextlib import suppress
 
+from tests.crashes.days import Days
 from tests.crashes.disk import Disk
 from tests.crashes.judge import judge
 from tests.crashes.peers import Cast
@@ -23,6 +24,7 @@ MOMENTS = {
     "at a sync in start-up": (10, "", 6),
     "in logons and resends": (20, None, 0),
     "at any time under load": (30, None, 0),
+    "in a scheduled reset": (8, None, 0),
     "at a sync of the log": (16, "journal.sqlite-wal", 25),
     "at a checkpoint": (5, "journal.sqlite", 2),
     "in writing a snapshot": (4, "snapshot.part", 3),
@@ -38,8 +40,9 @@ class Trial:
         self.disk, self.cast, self.log = Disk(folder), Cast(self.counts), folder / "venue.log"
         self.data_dir = data_dir or self.disk.path / "venue" / "data"
         self.config = write_config(folder, self.cast.config() | {"data_dir": str(self.data_dir)})
+        self.days = Days(self.config, [session for session in self.cast.sessions if session.scheduled], self.counts)
         self.environment = self.disk.environment
-        self._start_s = 0.2
+        self._start_s, self._http_port, self._call = 0.2, 0, None
 
     def __enter__(self):
         return self
@@ -59,6 +62,8 @@ class Trial:
         self.hang_up(read_first=rng.random() < 0.7)
         if kind != "kill":
             self.counts["power cuts that lost data"] += self.disk.cut_power(rng if kind == "torn power cut" else None)
+        if self.days.can_turn and rng.random() < 0.15:
+            self.days.turn()
         self.counts[kind] += 1
         self.counts[f"crashes {moment}"] += 1
 
@@ -75,10 +80,16 @@ class Trial:
             time.sleep(rng.uniform(0, self._start_s))
         elif self.connect():
             self.trade(messages=rng.randint(1, 40) if moment == "in logons and resends" else rng.randint(40, 300))
+            if moment == "in a scheduled reset":
+                if not self.days.can_turn:
+                    return "at any time under load"
+                self._call = self.days.turn(self._http_port)
+                self.trade(messages=rng.randint(0, 60))
             time.sleep(rng.uniform(0, 0.005))
         return moment
 
     def launch(self, trap=""):
+        self.days.before_a_start()
         self.launcher.launch(["run", self.config], self.log, self.environment | {"SHIM_TRAP": trap}, self.sabotage)
 
     def logged(self, event):
@@ -92,7 +103,8 @@ class Trial:
             if self.launcher.status(0.005) is not None:
                 return False
             require(time.monotonic() < began_s + PATIENCE_S, "the venue did not start")
-        self._start_s = time.monotonic() - began_s
+        self._start_s, self._http_port = time.monotonic() - began_s, ready[0]["http_port"]
+        self.days.started()
         with suppress(ConnectionError):
             for session in self.rng.sample(self.cast.sessions, len(self.cast.sessions)):
                 session.connect(ready[0]["fix_port"], self.rng)
@@ -115,9 +127,11 @@ class Trial:
         return sum(session.read() for session in select.select(connected, [], [], timeout_s)[0])
 
     def hang_up(self, read_first=False):
-        """What is not read first is lost in flight."""
+        """What is not read first is lost in flight. A scheduled session loses nothing, and is judged so."""
+        if self._call:
+            self._call.close()
         for session in self.cast.sessions:
-            while read_first and session.socket and select.select([session], [], [], 0)[0]:
+            while (read_first or session.scheduled) and session.socket and select.select([session], [], [], 0)[0]:
                 session.read()
             session.close()
 
