@@ -3,6 +3,7 @@
 import pytest
 
 from tests.conformance.stock import stock_dictionary
+from tests.fix.peers.clients.test_allocations import allocate, instructions, traded
 from tests.fix.rig import ASK, BID, MID
 from tests.support.fix_client import FixClient, utc_now
 from tests.support.http_client import HttpClient
@@ -145,3 +146,16 @@ def test_every_type_of_message_that_the_venue_sends_is_standard(tmp_path, stock,
     kinds, reports = {"4.2": ("1", "0 1 2 4 5 8 C"), "4.4": ("r AE", "0 4 5 8 C F G H I")}[version]
     assert {message.kind for message in sent} == {*"0234589ADFVfhj", *kinds.split()}
     assert {message[150] for message in sent if message.kind == "8"} == set(reports.split())
+
+
+@both_versions
+def test_ord_9_an_instruction_to_a_broker_and_the_answers_to_a_client_are_standard(rig, stock, version):
+    alpha, broker, _ = traded(rig, version)
+    answers = allocate(alpha) + allocate(alpha, t53=1)
+    (told,) = instructions(broker)
+    broker.send("P", {70: told[70], 87: 0})
+    broker.sync()
+    answers += alpha.sync()
+    assert [answer[87] for answer in answers] == ["3", "1", "0"]
+    for message in (told, *answers):
+        stock.validate(message)

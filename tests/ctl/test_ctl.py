@@ -51,7 +51,7 @@ def test_there_is_a_command_for_every_staff_call():
     def shape(call):
         return call.method, re.sub("{[^}]*}", "*", call.path)
 
-    staff = {shape(route) for route in all_routes(True) if re.match("/ops/(?!exports)", route.path)}
+    staff = {shape(route) for route in all_routes(True) if re.match("/ops/(?!exports|allocations/file)", route.path)}
     assert staff <= set(map(shape, CALLS.values())) <= set(map(shape, all_routes(True)))
 
 
@@ -77,6 +77,12 @@ def test_why_sessions_failed_and_what_they_sent(ctl, v):
     lines = [line.split() for line in ctl("messages", "ALPHA")[1].splitlines()]
     assert lines[0][1:] == ["in", "1", "Logon"] and ["554", "Password", "(hidden)"] in lines
     assert ["54", "Side", "1", "(buy)"] in lines and ["58", "Text", "no\\x1b[2J", "thanks"] in lines
+
+
+def test_ord_9_allocations_are_saved_as_a_file(ctl, tmp_path):
+    assert ctl("export", "allocations", tmp_path / "a.csv", "--state", "export")[0] == 0
+    assert "account" in (tmp_path / "a.csv").read_text().lower()
+    assert ctl("allocation-taken", "nothing")[0] == 1
 
 
 def test_acts_and_their_exit_codes(ctl, v, deaf_url):

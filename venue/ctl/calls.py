@@ -56,6 +56,7 @@ _STATE = Argument("--state", "only these", choices=("open", "finished"))
 _USER = Argument("--by", "only this user's", "user", metavar="USER")
 _MOST = Argument("--limit", "the most rows (1000)", type=whole_number, metavar="N")
 _FIRM, _SYMBOL = Argument("firm", "the firm's name"), Argument("symbol", "the stock")
+_INSTRUCTION = Argument("id", "the instruction's ID")
 _SESSION = Argument("session", "its SenderCompID")
 _TRADE, _ORDER = Argument("trade", "the trade's ID"), Argument("order", "the order's ID")
 _REASON = Argument("--reason", "why, for the record", required=True)
@@ -178,6 +179,14 @@ GROUPS: dict[str, tuple[Call, ...]] = {
              Argument("--reason", "why, for the record"), done="Offered to the brokers again."),
         _act("resolve", "note that a trade was reported by other means", "/ops/exceptions/{trade}/resolve",
              _TRADE, _REASON, question="Stop reporting the trade ({})?"),
+        _look("allocations", "unsettled allocations, with a row for each account", NARROWING[0],
+              Argument("--state", "only these", choices=("export", "sent", "unplaced", "taken", "rejected")),
+              Argument("--broker", "only this session's"), _MOST,
+              columns="id action state broker firm symbol side account quantity average settlement_date answer"),
+        _act("allocation-taken", "note that a broker took an allocation", "/ops/allocations/{id}/taken", _INSTRUCTION,
+             Argument("--reason", "what the broker said")),
+        _act("allocation-rejected", "note that it rejected one", "/ops/allocations/{id}/rejected", _INSTRUCTION,
+             _REASON, question="Tell the client that the allocation was rejected ({})?"),
         _look("broker-orders", "orders that are out with a broker", _MOST),
         _act("release", "treat an order to a broker as done", "/ops/broker-orders/{order}/release", _ORDER, _REASON,
              question="Release the order ({})? Any later fill may go to the error account."),

@@ -7,17 +7,19 @@ from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote
 
-from venue.ctl.client import BAD_USE, REFUSED, UNREACHABLE, Client, Failure
+from venue.ctl.client import BAD_USE, REFUSED, UNREACHABLE, Client, Failure, Query
 from venue.runtime.progress import Progress
 
 SUMMARY = "save a report as CSV or xlsx"
 _CHUNK_BYTES = 2**16
+_FILTERS = ("firm", "symbol", "state", "from", "to")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("report", choices=("activity", "trades", "volumes", "access-log", "statistics"))
+    parser.add_argument("report", choices=("activity", "trades", "allocations", "volumes", "access-log", "statistics"))
     parser.add_argument("file", type=Path, help="ending in .csv or .xlsx")
-    parser.add_argument("--firm", help="whose activity, or only this firm's trades")
+    parser.add_argument("--firm", help="whose activity, or only this firm's trades or allocations")
+    parser.add_argument("--state", help="only allocations in this state, such as export")
     parser.add_argument("--symbol", help="only trades in this stock")
     parser.add_argument("--from", metavar="DAY", help="the first day, as 2026-03-10")
     parser.add_argument("--to", metavar="DAY", help="the last day")
@@ -37,11 +39,15 @@ def check(arguments: argparse.Namespace) -> None:
 
 
 def run(client: Client, arguments: argparse.Namespace) -> dict[str, object]:
-    given = {name: value for name in ("firm", "symbol", "from", "to") if (value := getattr(arguments, name))}
+    given = {name: value for name in _FILTERS if (value := getattr(arguments, name))}
+    given["format"] = arguments.file.suffix[1:].lower()
+    if arguments.report == "allocations":  # it is short, so it comes at once
+        with Progress() as progress:
+            return _save(client, "/ops/allocations/file", given, arguments.file, progress)
     path = f"/ops/exports/{arguments.report}"
     if arguments.report == "activity":
         path += f"/{quote(given.pop('firm'), safe='', errors='surrogateescape')}"
-    job = client.call("POST", path, given | {"format": arguments.file.suffix[1:].lower()})
+    job = client.call("POST", path, given)
     place = f"/exports/{job['id']}"
     try:
         with Progress() as progress:
@@ -50,18 +56,18 @@ def run(client: Client, arguments: argparse.Namespace) -> dict[str, object]:
                 job = client.call("GET", place, {"wait": "true"})
             if job["state"] == "failed":
                 raise Failure(REFUSED, job["message"])
-            _save(client, f"{place}/file", job["bytes"], arguments.file, progress)
+            return _save(client, f"{place}/file", {}, arguments.file, progress)
     finally:
         with suppress(Failure):
             client.call("DELETE", place)
-    return {"file": str(arguments.file), "bytes": job["bytes"]}
 
 
-def _save(client: Client, place: str, size_bytes: int, path: Path, progress: Progress) -> None:
+def _save(client: Client, place: str, query: Query, path: Path, progress: Progress) -> dict[str, object]:
     """Only its owner can read the file, as it names clients' trades."""
     descriptor, unfinished = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
     try:
-        with open(descriptor, "wb") as file, client.open("GET", place) as response:
+        with open(descriptor, "wb") as file, client.open("GET", place, query) as response:
+            size_bytes = response.length or 0
             while chunk := response.read(_CHUNK_BYTES):
                 file.write(chunk)
                 progress("Saving", file.tell(), size_bytes)
@@ -70,3 +76,4 @@ def _save(client: Client, place: str, size_bytes: int, path: Path, progress: Pro
         os.replace(unfinished, path)
     finally:
         Path(unfinished).unlink(missing_ok=True)
+    return {"file": str(path), "bytes": size_bytes}

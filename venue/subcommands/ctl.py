@@ -197,6 +197,6 @@ def _add_common(parser: argparse.ArgumentParser) -> None:
 def _command_list() -> str:
     lines = []
     for title, calls in GROUPS.items():
-        lines += [f"{title}:", *(f"  {call.name:17}{call.summary}" for call in calls)]
-        lines += [f"  {'export':17}{export.SUMMARY}", ""] if title == "Oversight" else [""]
+        lines += [f"{title}:", *(f"  {call.name:21}{call.summary}" for call in calls)]
+        lines += [f"  {'export':21}{export.SUMMARY}", ""] if title == "Oversight" else [""]
     return "\n".join(lines)
