@@ -197,3 +197,30 @@ def test_a_workbook_is_parsed_once(read, monkeypatch):
     assert read(content, market="HK").instruments["A"].market == "HK"
     monkeypatch.delattr(instruments, "read_table")
     assert read(content, market="TH") == first and first.instruments["A"].flags == ("foreign", "nvdr")
+
+
+def test_a_stocks_other_names(read):
+    header = "symbol,market,lot,Name,RIC,SEDOL,Bloomberg Ticker\n"
+    listing = read(f"{header}0005.HK,HK,400,HSBC  Holdings,0005.hk,540528,5 hk Equity\n")
+    expected = Instrument("0005.HK", "HK", 400, name="HSBC Holdings", ric="0005.HK", sedol="0540528", bloomberg="5 HK")
+    assert (list(listing.instruments.values()), listing.warnings) == ([expected], [])
+
+
+def test_a_ric_column_with_no_other_is_still_the_symbol(read):
+    assert list(read("RIC,market,lot\n0700.HK,HK,100\n").instruments.values()) == [Instrument("0700.HK", "HK", 100)]
+
+
+@pytest.mark.parametrize(
+    "columns, cells",
+    [
+        ("sedol", "540529"),
+        ("bloomberg", "#N/A Invalid Security"),
+        ("ric", "#REF!"),
+        ("name", "騰訊"),
+        ("name,name", "a,b"),
+    ],
+)
+def test_another_name_that_cannot_be_read_is_left_out_with_a_warning(read, columns, cells):
+    listing = read(f"symbol,market,lot,{columns}\n0700.HK,HK,100,{cells}\n".encode("big5"))
+    assert (list(listing.instruments.values()), listing.faults) == ([Instrument("0700.HK", "HK", 100)], [])
+    assert columns.split(",")[0] in str(listing.warnings[0])

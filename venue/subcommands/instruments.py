@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import io
 import sys
 from pathlib import Path
 
@@ -24,6 +25,8 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"warning: {warning}", file=sys.stderr)
     if listing.faults:
         raise InputError(listing.faults)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # for names, whatever the locale
     writer = csv.writer(sys.stdout, lineterminator="\n")
     instruments = listing.instruments.values()
     shown = [each.name for each in COLUMNS if not each.spare or any(getattr(row, each.name) for row in instruments)]

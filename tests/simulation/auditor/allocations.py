@@ -10,7 +10,7 @@ from venue.core.model.events import AllocationAnswer, BrokerAllocation
 class Division:
     """Its accounts all begin with `name`. `order` is set if they are that order's own."""
 
-    stands, is_cancelled, told_taken, order = True, False, False, None
+    stands, is_cancelled, told_taken, order, seen = True, False, False, None, None
 
     def __init__(self, name, session, client_id, stock, fills, accounts):
         self.name, self.session, self.client_id, self.stock = name, session, client_id, stock
@@ -23,6 +23,11 @@ class Division:
     def deals(self, broker=None):
         fills = (f for f in self.fills if f.quantity and broker in (None, f.trade.holder))
         return Counter((fill.trade.id, fill.quantity, fill.price) for fill in fills)
+
+    def has_moved(self):
+        """Whether it is new, or its fills or their brokers have changed since this was last asked."""
+        before, self.seen = self.seen, [(f.quantity, f.price, f.trade.holder, f.trade.resolved) for f in self.fills]
+        return before != self.seen
 
     def __repr__(self):
         return f"<allocation {self.name} {self.accounts} of {dict(self.deals())}, with {self.held}>"
@@ -66,7 +71,8 @@ class Allocations:
         self.answers = [event for event in events if type(event) is AllocationAnswer]
         if not (self.divisions or self.collected or type(command) is Allocate):
             return
-        self._reopen()
+        moved = [division for division in self.divisions if division.has_moved()]
+        self._reopen(moved)
         self._divide_orders()
         if type(command) is Allocate:
             self._allocate(command)
@@ -75,7 +81,8 @@ class Allocations:
         for event in events:
             if type(event) is BrokerAllocation:
                 self._instruction(event)
-        for division in self.divisions if events or type(command) is AnswerInstruction else ():
+        is_news = self.answers or type(command) is AnswerInstruction or any(type(e) is BrokerAllocation for e in events)
+        for division in self.divisions if is_news else moved:
             self._check(division)
 
     def _heard(self, division, status, code=""):
@@ -145,8 +152,8 @@ class Allocations:
                 require(self._heard(division, "received"), "ORD-9", "an order's accounts were not taken up:", division)
         self.closing.clear()
 
-    def _reopen(self):
-        for division in self.divisions:
+    def _reopen(self, moved):
+        for division in moved:
             if division.stands and division.figures != division.deals():
                 division.figures, division.told_taken = division.deals(), False
                 division.stands = bool(division.order and division.figures)

@@ -14,14 +14,16 @@ def named_client(participants: Participants, owner: Participant, client: str) ->
     return participants.firms[client]
 
 
-def not_carried() -> Refusal:
+def not_carried(hub: Participant) -> Refusal:
+    if hub.standing.suspended:
+        return Refusal("not_permitted", "the hub is suspended", "OPS-2")
     return Refusal("not_permitted", "a hub's message must name one of the firms listed for it", "WHO-7")
 
 
 def check_carried(sender: Participant) -> None:
-    """Only what names none of its firms comes as a hub's own."""
+    """Only what a hub may not carry comes as its own."""
     if sender.setup.role == "hub":
-        raise not_carried()
+        raise not_carried(sender)
 
 
 def check_standing(firm: Participant) -> None:

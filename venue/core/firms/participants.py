@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Protocol
 
-from venue.core.firms.hubs import all_sessions, carried_session
+from venue.core.firms.hubs import all_sessions, carried_session, hub_of
 from venue.core.kernel.signal import Signal
 from venue.core.kernel.store import Store
 from venue.core.model.commands import BarConditionals, Connect, Disconnect, Elect
@@ -75,6 +75,7 @@ class Participants:
         self._standings = store.table("standings", Standing)
         self.firms: dict[str, Participant] = {}
         self.sessions: dict[str, tuple[Participant, Session]] = {}
+        self._senders = self.sessions  # likewise, but what a suspended hub carries comes as the hub's own
         self.feeds: set[str] = set()  # sessions
         self.detailed: set[str] = set()  # firms that have a session with full reports
         self.order_copies: dict[str, list[str]] = {}  # by firm, the drop copies that get more than fills
@@ -99,7 +100,7 @@ class Participants:
         """Who sent a command: a FIX session's firm, or with no session the firm that is named."""
         if not session:
             return self.find(firm), _NO_SESSION
-        if (known := self.sessions.get(session)) is None:
+        if (known := self._senders.get(session)) is None:
             raise Refusal("not_permitted", "the session is no longer configured", "WHO-1")
         return known
 
@@ -198,6 +199,8 @@ class Participants:
         for name, owner, session in all_sessions(present.values()):
             if owner in present:
                 self._add_session(name, self.firms[owner], session)
+        connections = {name: self.sessions[hub_of(name)] for name in self.sessions}
+        self._senders = self.sessions | {name: by for name, by in connections.items() if by[0].standing.suspended}
 
     def _add_session(self, name: str, firm: Participant, session: Session) -> None:
         self.sessions[name], firm.sessions[name] = (firm, session), session

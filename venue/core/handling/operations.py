@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from venue.core.firms.hubs import hub_of
 from venue.core.firms.participants import Participants
 from venue.core.kernel.context import Context
 from venue.core.kernel.signal import Signal
@@ -83,7 +84,11 @@ class Operations:
     def suspend_firm(self, command: SuspendFirm) -> None:
         self._participants.suspend(command.firm, command.suspended)
         if command.suspended:
-            self._cancel(lambda order: command.firm in (order.owner, order.firm), FORCED)
+            sessions = self._participants.firms[command.firm].sessions
+            self._cancel(
+                lambda o: command.firm in (o.owner, o.firm) or (hub_of(o.session) in sessions and not o.indication),
+                FORCED,
+            )
             self.on_suspension.send(command.firm)
         else:
             self.on_restriction.send()

@@ -80,7 +80,9 @@ class SessionRequests:
 
     def _no_order(self, command: AskStatus | AskMassStatus, owner: Participant, client_id: str) -> Report:
         why = (
-            not_carried() if owner.setup.role == "hub" else Refusal("unknown_order", "there is no such order", "ORD-4")
+            not_carried(owner)
+            if owner.setup.role == "hub"
+            else Refusal("unknown_order", "there is no such order", "ORD-4")
         )
         return Report(
             session=command.session,

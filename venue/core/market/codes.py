@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from string import ascii_lowercase
 
 from venue.core.market.stock import Stock
 from venue.core.model.setup import Naming
@@ -62,22 +63,33 @@ def _implied(stock: Stock) -> Iterator[tuple[CodeKind, str]]:
             yield "bloomberg", ticker
 
 
+def _stem(name: str) -> str:
+    """What a symbol and every name that follows from it begin with."""
+    first = _MARKS.split(name, maxsplit=1)[0]
+    return (first[:-1] if len(first) > 1 and first[-1] in ascii_lowercase else first).upper().lstrip("0")
+
+
 class Codes:
-    """A code that the list states for one line is never taken to follow from another's symbol."""
+    """A code that the list states for one line is never taken to follow from another's symbol.
+
+    What follows from a symbol is worked out when it is first asked for, as a list may have tens of thousands.
+    """
 
     def __init__(self, stocks: list[Stock]) -> None:
         self._lines: dict[str, list[Stock]] = {}
+        self._unread: dict[str, list[Stock]] = {}  # by stem
         for stock in stocks:
+            self._unread.setdefault(_stem(stock.symbol), []).append(stock)
             for kind, key in _stated(stock):
                 self._lines.setdefault(self._place(kind, key, stock), []).append(stock)
-        stated = set(self._lines)
-        for stock in stocks:
-            for kind, key in _implied(stock):
-                if (place := self._place(kind, key, stock)) not in stated:
-                    self._lines.setdefault(place, []).append(stock)
+        self._stated = set(self._lines)
 
     def lines(self, kind: CodeKind, text: str) -> list[Stock]:
         key = _key(kind, text)
+        for stock in self._unread.pop(_stem(key), ()):
+            for implied_kind, implied in _implied(stock):
+                if (place := self._place(implied_kind, implied, stock)) not in self._stated:
+                    self._lines.setdefault(place, []).append(stock)
         return self._lines.get(f"{kind} {key}", []) + self._lines.get(f"{kind}+ {key.lstrip('0')}", [])
 
     def _place(self, kind: CodeKind, key: str, stock: Stock) -> str:

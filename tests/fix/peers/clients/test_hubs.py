@@ -165,3 +165,18 @@ def test_who_7_a_firm_that_is_renamed_or_added_needs_no_new_logon(rig):
     rig.reconfigure(hub_with({"NEW": "alpha", "FUNDC": "gamma"}))
     order(hub, "FUNDC", "sell")
     assert told(hub, 39) == [("FUNDC", "", "0"), ("FUNDC", "", "2"), ("NEW", "", "2")]
+
+
+def test_ops_2_suspending_a_hub_stops_what_it_carries_and_nothing_else_of_its_firms(rig):
+    hub, alpha = started(rig), rig.log_on("ALPHA")
+    alpha.order("buy", 10_000)
+    order(hub, "FUNDA", "buy")
+    hub.send("6", {23: "i", 28: "N", 55: STOCK, 54: 1, 27: 50_000}, {115: "FUNDB"})
+    alpha.sync(), hub.sync()
+    rig.submit(SuspendFirm("olga", "network", True))
+    order(hub, "FUNDA", "buy", id="later")
+    assert (told(hub), alpha.sync()) == ([("FUNDA", "forced"), ("FUNDA", "not_permitted")], [])
+    assert all(each.ended_us for each in rig.sequencer.engine.store.tables["indications"].rows.values())
+    rig.submit(SuspendFirm("olga", "network", False))
+    order(hub, "FUNDA", "buy", id="later")
+    assert told(hub) == [("FUNDA", "")]

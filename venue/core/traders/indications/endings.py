@@ -3,6 +3,7 @@
 from collections.abc import Container
 
 from venue.core.firms.admission import check_access
+from venue.core.firms.hubs import hub_of
 from venue.core.firms.participants import Participants
 from venue.core.kernel.context import Context
 from venue.core.market.day import MarketDay
@@ -55,6 +56,9 @@ class IndicationEndings:
 
     def firm_suspended(self, firm: str) -> None:
         self._indications.end(self._indications.of_firm(firm), "forced", "the firm is suspended", "OPS-2")
+        sessions = self._participants.firms[firm].sessions
+        carried = [i for i in self._indications.live() if i.source == "fix" and hub_of(i.sender) in sessions]
+        self._indications.end(carried, "forced", "its hub is suspended", "OPS-2")
 
     def enforce(self) -> None:
         """End those that today's terms no longer allow (MKT-10, WHO-2). New figures may change the rest."""
