@@ -36,9 +36,9 @@ class Initiator:
         self._application, self._folder = Application(version), folder
         self.reports, self.said = self._application.reports, self._application.said
         self._identity = quickfix.SessionID(f"FIX.{version}", name, "VENUE")
-        turn = f"{datetime.now(UTC) - timedelta(hours=12):%H:%M:%S}"
+        start, end = (f"{datetime.now(UTC) - timedelta(hours=12, minutes=pause):%H:%M:%S}" for pause in (0, 2))
         self._options = {"ConnectionType": "initiator", "SocketConnectHost": "127.0.0.1", "HeartBtInt": 30}
-        self._options |= {"StartTime": turn, "EndTime": turn, "DataDictionary": dictionary_path(version), **options}
+        self._options |= {"StartTime": start, "EndTime": end, "DataDictionary": dictionary_path(version), **options}
 
     def at(self, port):
         options, settings = quickfix.Dictionary(), quickfix.SessionSettings()

@@ -14,9 +14,13 @@ class Days:
         self._has_started = True
 
     @property
+    def is_planned(self):
+        return self._reset_minute > self._minute
+
+    @property
     def can_turn(self):
         """A reset gives up what lies beyond an open gap, and these sessions are to lose nothing."""
-        return self._reset_minute > self._minute and not any(session.has_gap for session in self._sessions)
+        return self.is_planned and not any(session.has_gap for session in self._sessions)
 
     def before_a_start(self):
         """A reset stays in the configuration until the venue has surely passed it."""

@@ -24,7 +24,7 @@ MOMENTS = {
     "at a sync in start-up": (10, "", 6),
     "in logons and resends": (20, None, 0),
     "at any time under load": (30, None, 0),
-    "in a scheduled reset": (8, None, 0),
+    "in a scheduled reset": (12, None, 0),
     "at a sync of the log": (16, "journal.sqlite-wal", 25),
     "at a checkpoint": (5, "journal.sqlite", 2),
     "in writing a snapshot": (4, "snapshot.part", 3),
@@ -62,7 +62,7 @@ class Trial:
         self.hang_up(read_first=rng.random() < 0.7)
         if kind != "kill":
             self.counts["power cuts that lost data"] += self.disk.cut_power(rng if kind == "torn power cut" else None)
-        if self.days.can_turn and rng.random() < 0.15:
+        if self.days.can_turn and rng.random() < 0.3:
             self.days.turn()
         self.counts[kind] += 1
         self.counts[f"crashes {moment}"] += 1
@@ -81,8 +81,10 @@ class Trial:
         elif self.connect():
             self.trade(messages=rng.randint(1, 40) if moment == "in logons and resends" else rng.randint(40, 300))
             if moment == "in a scheduled reset":
-                if not self.days.can_turn:
+                if not self.days.is_planned:
                     return "at any time under load"
+                while not self.days.can_turn and self.launcher.status() is None:
+                    self.trade(messages=10)
                 self._call = self.days.turn(self._http_port)
                 self.trade(messages=rng.randint(0, 60))
             time.sleep(rng.uniform(0, 0.005))
