@@ -35,7 +35,7 @@ def test_reports_outlast_resets_that_are_unanswered_or_refused(rig, listener, ve
     broker.close()
     listener.accept()[0].close()
     take_call(broker, listener, first_out=8, flag=None)
-    assert broker.read_to_end() == []
+    assert "asked to reset its numbers, and logged on with 8" in broker.read_to_end()[-1][58]
     take_call(broker, listener)
     assert [report.pick(35, 20007, 97) for report in broker.sync()] == [(kind, trade_id, "Y") for kind in kinds]
 

@@ -104,12 +104,17 @@ def test_before_the_time_a_logon_from_1_is_told_why_not(rig):
     )
 
 
-def test_a_logon_that_is_a_moment_early_waits_for_the_reset(rig):
-    alpha = rig.start(merged(AT_THREE, {"sandbox": {"running": True}})).log_on("ALPHA")
+def test_an_engine_whose_clock_is_ahead_makes_the_reset_early_and_once(rig):
+    running = merged(AT_THREE, {"sandbox": {"running": True}})
+    alpha = rig.start(running).log_on("ALPHA")
     alpha.log_out()
-    clock = rig.sequencer.clock
-    rig.call(clock.move_to, rig.call(lambda: rig.gateway.next_reset_us) - 500_000)
+    assert new_day(alpha).try_log_on(rig.port).kind == "5"
+    rig.advance(HOUR_S - 110)
     assert new_day(alpha).try_log_on(rig.port).pick(35, 34) == ("A", "1")
+    rig.reconfigure(running)
+    rig.crash()
+    rig.advance(120)
+    assert alpha.try_log_on(rig.port).pick(35, 34) == ("A", "2")
 
 
 def test_a_reload_moves_or_removes_the_next_reset_and_makes_none_of_a_time_that_has_passed(rig):

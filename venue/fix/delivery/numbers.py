@@ -37,6 +37,7 @@ class Numbers(Row):
     next_first_seq: int = 0  # if set, the venue's next Logon begins an epoch with this number
     firm: str = ""  # whose messages these are
     reset_due_us: int = 0  # its next scheduled reset, by the venue's clock
+    reset_us: int = 0  # its schedule has been kept up to this time, which may be a little ahead
 
     def owe(self, first: int, last: int, seen: bool = False) -> None:
         self.settle(first, last)

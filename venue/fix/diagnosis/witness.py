@@ -26,16 +26,14 @@ class Witness:
 
     def heard(self, complaint: Inbound) -> None:
         """The peer has sent a Logout or a Reject of either kind."""
-        fields, known = complaint.fields, names(self._version)
+        fields = complaint.fields
         quote = fields.get("58") or fields.get("355", "")
-        tag, seq = (whole_number(fields.get(each, "")) for each in ("371", "45"))
-        reason = known.value("373", fields.get("373", "")) or known.value("380", fields.get("380", ""))
-        why = (f" for {known.field(str(tag))}" if tag else "") + (f" ({reason})" if reason else "")
         if not self.logged_on:
-            self.ending(f"the peer refused the Logon{why}", quote)
+            self.ending(f"the peer refused the Logon{self._grounds(fields)}", quote)
         elif complaint.kind != "5":
-            kind = known.kind(fields["372"]) if "372" in fields else "message"
-            self._logbook.note("reject", f"the peer rejected the venue's {kind} {seq}{why}", quote, self._host)
+            kind = names(self._version).kind(fields["372"]) if "372" in fields else "message"
+            subject = f"{kind} {whole_number(fields.get('45', ''))}{self._grounds(fields)}"
+            self._logbook.note("reject", f"the peer rejected the venue's {subject}", quote, self._host)
         elif not self.has_cause:
             self.ending("the peer logged out", quote)
         elif quote:
@@ -62,7 +60,8 @@ class Witness:
         if "371" in fields:
             text = f"{text}, in {names(self._version).field(fields['371'])}"
         self.rejecting(message, text)
-        return _body(fields | {"58": (text := f"malformed: {text}")}), text
+        fields["58"] = f"malformed: {text}"
+        return "".join(f"{tag}={value}{SOH}" for tag, value in fields.items()), fields["58"]
 
     def explain_logout(self, body: str, message: Inbound | None) -> str:
         """The body of a Logout of QuickFIX's, with a cause unless it only answers the peer's."""
@@ -87,13 +86,14 @@ class Witness:
             return "the peer did not answer the Logon"
         return f"nothing came for {time.time() - since_s:.0f} seconds, not even the answer to a TestRequest"
 
+    def _grounds(self, fields: dict[str, str]) -> str:
+        known, tag = names(self._version), whole_number(fields.get("371", ""))
+        reason = known.value("373", fields.get("373", "")) or known.value("380", fields.get("380", ""))
+        return (f" for {known.field(str(tag))}" if tag else "") + (f" ({reason})" if reason else "")
+
     def _header_fault(self, message: Inbound) -> str:
         return address_fault(message, self._version, self._logbook.settings.name, self._own_id) or time_fault(message)
 
 
 def _fields(body: str) -> dict[str, str]:
     return dict(field.split("=", 1) for field in body.split(SOH) if "=" in field)
-
-
-def _body(fields: dict[str, str]) -> str:
-    return "".join(f"{tag}={value}{SOH}" for tag, value in fields.items())

@@ -159,7 +159,7 @@ class Link:
             self._end("a second Logon had another password")
             return
         if self._asks_reset and seq != 1:
-            self._end(f"the peer was asked to reset its numbers, and logged on with {seq}")
+            self._refuse(f"the peer was asked to reset its numbers, and logged on with {seq}")
             return
         happened = self._layer.receive(message, seq)
         succeeded = "logged_on" in happened

@@ -13,6 +13,7 @@ import structlog
 from venue.config.model import Address, Config, DialTls, FixSession
 from venue.core.model.units import SECOND
 from venue.fix.delivery.outbox import Outbox
+from venue.fix.diagnosis.causes import MOST_CLOCK_DIFFERENCE_S
 from venue.fix.diagnosis.discretion import as_text
 from venue.fix.diagnosis.logbook import Logbook
 from venue.fix.door.connection import Connection, in_words
@@ -30,8 +31,6 @@ log = structlog.get_logger()
 
 # A client that reconnects at once may arrive before the end of its last connection has been read.
 _HANDOVER_POLLS, _HANDOVER_POLL_S = 10, 0.025
-# A client whose clock is a little ahead begins its new day early, so its Logon waits for the venue's.
-MOST_EARLY_US = 5 * SECOND
 _NEED_A_NEW_CONNECTION = (
     "firm", "role", "version", "drop_copy", "depth", "connect", "connect_tls",
     "username", "sender_comp_id", "sender_sub_id", "target_sub_id", "deliver_to",
@@ -115,30 +114,22 @@ class Session:
 
     def follow_schedule(self, since_us: int) -> None:
         """Apply the present schedule from that time on. A reset that was due by then still stands."""
-        due_us = schedule.next_reset_us(self.settings, since_us)
+        due_us = schedule.next_reset_us(self.settings, max(since_us, self.peer.outbox.numbers.reset_us))
         if due_us != self.reset_due_us and not (due_us and 0 < self.reset_due_us <= since_us):
             self.peer.outbox.numbers.reset_due_us = due_us
             self.peer.outbox.changed()
 
     def keep_schedule(self, at_once: bool = False) -> None:
         """If a reset is due, log out. Once that is answered, or `at_once`, start the numbers again."""
-        outbox, now_us = self.peer.outbox, self._post.sequencer.clock.now_us()
-        if not 0 < self.reset_due_us <= now_us:
+        if not 0 < self.reset_due_us <= self._post.sequencer.clock.now_us():
             return
-        cause = schedule.announcement(self.settings, self.reset_due_us)
         if link := self.link:
-            (link.drop if at_once else link.log_out)(cause)
+            (link.drop if at_once else link.log_out)(schedule.announcement(self.settings, self.reset_due_us))
         if not self.link:
-            outbox.numbers.next_in = outbox.numbers.next_first_seq = 1
-            outbox.numbers.reset_due_us = schedule.next_reset_us(self.settings, now_us)
-            outbox.changed()
-            self.logbook.note("reset", cause)
+            self._reset()
 
     async def admit(self, connection: Connection, logon: Inbound, text: str) -> None:
-        name, clock = self.settings.name, self._post.sequencer.clock
-        starts_again = logon.seq == 1 and not clock.still
-        while starts_again and 0 < (early_us := self.reset_due_us - clock.now_us()) <= MOST_EARLY_US:
-            await asyncio.sleep(early_us / SECOND)
+        name = self.settings.name
         for _ in range(_HANDOVER_POLLS):
             if self.link:
                 await asyncio.sleep(_HANDOVER_POLL_S)
@@ -149,6 +140,8 @@ class Session:
             raise Refused("already_connected", "the session is already logged on, on another connection", name, told)
         if connection.closed or self.removed:
             raise Refused("gone", connection.end_cause or "the session has been removed", name)
+        if self._has_reset_early(logon):
+            self._reset()
         self.logbook.hide(as_text(logon.password) if self.settings.password else "")
         self._connect(connection).receive(text)
 
@@ -178,6 +171,20 @@ class Session:
     def abort(self) -> None:
         if self._link:
             self._link.delivery.abort("the venue has stopped")
+
+    def _has_reset_early(self, logon: Inbound) -> bool:
+        """Its clock may be ahead. Were it refused, it would count each Logout in place of one of the day's reports."""
+        clock, starts_again = self._post.sequencer.clock, logon.seq == 1 < self.peer.outbox.numbers.next_in
+        is_near = not clock.still and 0 < self.reset_due_us - clock.now_us() <= MOST_CLOCK_DIFFERENCE_S * SECOND
+        return is_near and starts_again and logon.fields.get("141") != "Y"
+
+    def _reset(self) -> None:
+        outbox, due_us = self.peer.outbox, self.reset_due_us
+        outbox.numbers.next_in = outbox.numbers.next_first_seq = 1
+        outbox.numbers.reset_us = max(due_us, self._post.sequencer.clock.now_us())
+        outbox.numbers.reset_due_us = schedule.next_reset_us(self.settings, outbox.numbers.reset_us)
+        outbox.changed()
+        self.logbook.note("reset", schedule.announcement(self.settings, due_us))
 
     def _connect(self, connection: Connection) -> Link:
         self._link = Link(self.peer, connection, self._post, self._config, self.logbook)
