@@ -1,6 +1,7 @@
 import re
 import shutil
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
@@ -15,6 +16,7 @@ from venue.config.markets import MARKET_KEYS
 from venue.config.model import Address, Password
 from venue.config.passwords import hash_password, matches
 from venue.core.model.setup import Hours, Limits
+from venue.core.model.terms import Role
 from venue.core.model.units import SCALE
 
 HEAD = "comp_id: V\ndata_dir: d\nfix: {listen: '[::1]:0'}\nhttp: {listen: 'localhost:0'}\nsandbox: true\n"
@@ -194,7 +196,7 @@ def test_the_sample_firms_make_a_live_venue(tmp_path, monkeypatch):
         for variable in re.findall(r"\w+_PASSWORD", file.read_text()):
             monkeypatch.setenv(variable, variable.lower())
     config = loaded(tmp_path, sandbox=None, firms="sessions", **hong_kong(routing_broker="ROUTER", **guarded_market()))
-    assert {firm.role for firm in config.setup.firms.values()} == {"member", "desk", "partner", "broker", "feed"}
+    assert {firm.role for firm in config.setup.firms.values()} == set(get_args(Role))
     assert matches(config.sessions["FEED"].password, "feed_password") and config.warnings == ()
     assert config.sessions["PARTNER"].conditional_tags.tag == 8002
 
