@@ -111,7 +111,8 @@ def test_inv_9_a_recipient_is_named_once_its_interest_has_ended(v):
     invites = {"invitation_exception": True, "elections": {"targeted": True}}
     v.rewrite({"firms": {"alpha": invites, "gamma": invites}})
     v.olga.post("/ops/reload")
-    theirs = v.gus.post("/indications", symbol="0700.HK", side="sell", quantity=50_000, limit="450")["id"]
+    theirs = v.gus.post("/indications", symbol="0700.HK", side="sell", quantity=50_000)["id"]
+    v.gus.patch(f"/indications/{theirs}", state="outside")
     ours = v.ann.post("/indications", symbol="0700.HK", side="buy", quantity=50_000)["id"]
     terms = {"quantity": 50_000, "minimum": 30_000, "limit": "401", "recipients": 5, "lookback_days": 0, "seconds": 60}
     v.ann.post(f"/indications/{ours}/invite", **terms)

@@ -18,7 +18,7 @@ EXPECTED = {
     ANY_LOGIN: "POST /logout, GET /me, GET /time, GET /stream, GET /markets, GET /halts, GET /statistics",
     f"{FIRMS} {STAFF}": "GET /stocks, GET /stocks/*",
     FIRMS: """GET /trades, GET /activity, GET /activity/orders, GET /activity/indications, GET /activity/matches,
-        GET /activity/trades, POST /activity/export""",
+        GET /activity/trades, POST /activity/export, GET /scorecard""",
     f"{FIRMS} desk": "GET /orders, POST /orders, GET /orders/*, PATCH /orders/*, DELETE /orders/*",
     f"{FIRMS} {BACK_OFFICE}": "GET /exports/*, GET /exports/*/file, DELETE /exports/*",
     "member customer": "GET /elections, PATCH /elections",
@@ -35,7 +35,9 @@ EXPECTED = {
         POST /ops/exports/trades, GET /ops/allocations, GET /ops/allocations/file""",
     "operator settlement": "POST /ops/allocations/*/taken, POST /ops/allocations/*/rejected",
     "operator compliance": """GET /ops/alerts, GET /ops/access-log, GET /ops/acts, GET /ops/changes, GET /ops/volumes,
-        POST /ops/exports/volumes, POST /ops/exports/access-log, POST /ops/exports/statistics""",
+        POST /ops/exports/volumes, POST /ops/exports/access-log, POST /ops/exports/statistics,
+        GET /ops/alerts/*, GET /ops/scorecards, GET /ops/scorecards/*""",
+    "compliance": "POST /ops/alerts/*/take, POST /ops/alerts/*/close",
     "operator coverage": "GET /ops/matches",
     "operator": """POST /sandbox/clock, POST /ops/halt, POST /ops/resume, POST /ops/cancel, POST /ops/reload,
         GET /ops/sessions, POST /ops/sessions/*/disconnect, POST /ops/markets/*/close, GET /ops/stocks,
@@ -50,7 +52,7 @@ EXPECTED = {
 ALLOWED = {call.strip(): set(who.split()) for who, calls in EXPECTED.items() for call in calls.split(",")}
 ROUTES = {f"{route.method} {re.sub('{[^}]*}', '*', route.path)}": route for route in all_routes(sandbox=True)}
 # Each begins a process, so here they get a query that is refused once the role has been let in.
-REPORTS = re.compile(r"/(statistics|activity|volumes|export)$|/ops/exports/")
+REPORTS = re.compile(r"/(statistics|activity|volumes|export|scorecards?)$|/ops/exports/")
 
 
 def status_of(client, call):

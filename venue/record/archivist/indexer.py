@@ -3,13 +3,25 @@
 import sqlite3
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import msgspec
 
 from venue.core.kernel.store import LAST
+from venue.core.market.day import moment_us
 from venue.core.model.commands import Command, Configure, StaffAccess
-from venue.core.model.events import Alert, Created, ErrorPosition, Event, MatchMade, Refused
+from venue.core.model.events import (
+    Alert,
+    AlertReviewed,
+    Created,
+    DayScore,
+    ErrorPosition,
+    Event,
+    Evidence,
+    MatchMade,
+    MidHeld,
+    Refused,
+)
 from venue.core.model.rows import Order, Trade
 from venue.record.folder import create_private
 from venue.record.journal.entry import Entry, Head
@@ -19,7 +31,7 @@ from venue.record.journal.witnesses import history_head, pack_head
 from venue.record.recovery.state import DROPPED, decode_tables
 
 # Raise it with any change to what is written here: a history of another version is built afresh.
-HISTORY_VERSION = 2
+HISTORY_VERSION = 3
 KEPT_TABLES = ("orders", "trades", "indications")
 # IDs are random, so a transaction rewrites much of each index: when behind, few large ones are far cheaper.
 MOST_BYTES_AT_ONCE = 16 * 2**20
@@ -27,8 +39,9 @@ MOST_BYTES_AT_ONCE = 16 * 2**20
 _SCHEMA = """
 CREATE TABLE progress (head BLOB);
 CREATE TABLE mentions (id TEXT, entry INTEGER, PRIMARY KEY (id, entry)) WITHOUT ROWID;
-CREATE TABLE notes (n INTEGER PRIMARY KEY, kind TEXT, symbol TEXT, time_us INTEGER, data BLOB);
+CREATE TABLE notes (n INTEGER PRIMARY KEY, kind TEXT, symbol TEXT, about TEXT, time_us INTEGER, data BLOB);
 CREATE INDEX notes_by_time ON notes (kind, time_us);
+CREATE INDEX notes_by_subject ON notes (kind, about, time_us) WHERE about IS NOT NULL;
 """ + "".join(
     f"""
 CREATE TABLE {table} (n INTEGER PRIMARY KEY, id TEXT UNIQUE, symbol TEXT, time_us INTEGER, data BLOB);
@@ -39,7 +52,9 @@ CREATE TABLE {table}_firms (firm TEXT, time_us INTEGER, n INTEGER, PRIMARY KEY (
     for table in KEPT_TABLES
 )
 _encode = msgspec.json.encode
-_decode_noted_event = msgspec.json.Decoder(Alert | ErrorPosition | MatchMade).decode
+Noted = Alert | AlertReviewed | DayScore | ErrorPosition | Evidence | MatchMade | MidHeld
+_NOTED = frozenset(get_args(Noted))
+_decode_noted_event = msgspec.json.Decoder(Noted).decode
 
 
 class Images:
@@ -85,7 +100,7 @@ class Indexer:
         self.db, self.head = db, head
         self._images = {table: Images(table) for table in KEPT_TABLES if table in row_types()}
         self._mentions: list[tuple[str, int]] = []
-        self._notes: list[tuple[str, str, int, bytes]] = []
+        self._notes: list[tuple[str, str, str | None, int, bytes]] = []
         self._unwritten_bytes = 0
         db.execute("PRAGMA cache_size = -65536")
 
@@ -107,8 +122,8 @@ class Indexer:
             ids |= ids_in(command, events)
             self._note_command(time_us, command, events)
             for event in events:
-                if type(event) in (Alert, ErrorPosition, MatchMade):
-                    self._note_event(event)
+                if type(event) in _NOTED:
+                    self._notes.append((*_filed_under(event), _encode(event)))
         self._mentions += [(found, entry.number) for found in ids]
         changes = decode_tables(entry.changes_json)
         for table, images in self._images.items():
@@ -130,25 +145,37 @@ class Indexer:
         else:
             return
         answers = [event for event in events if isinstance(event, Refused | Created)]
-        self._notes.append((kind, getattr(command, "symbol", ""), time_us, _encode((time_us, command, answers))))
-
-    def _note_event(self, event: Event) -> None:
-        if isinstance(event, Alert):
-            self._notes.append(("alert", "", event.time_us, _encode(event)))
-        elif isinstance(event, ErrorPosition):
-            self._notes.append(("error_position", event.symbol, event.time_us, _encode(event)))
-        elif isinstance(event, MatchMade):
-            self._notes.append((f"match {event.firm}", event.symbol, event.time_us, _encode(event)))
+        data = _encode((time_us, command, answers))
+        self._notes.append((kind, getattr(command, "symbol", ""), None, time_us, data))
 
     def write(self) -> None:
         self.db.execute("BEGIN IMMEDIATE")
         for images in self._images.values():
             images.write(self.db)
         self.db.executemany("INSERT INTO mentions VALUES (?, ?)", self._mentions)
-        self.db.executemany("INSERT INTO notes VALUES (NULL, ?, ?, ?, ?)", self._notes)
+        self.db.executemany("INSERT INTO notes VALUES (NULL, ?, ?, ?, ?, ?)", self._notes)
         self.db.execute("UPDATE progress SET head = ?", (pack_head(self.head),))
         self.db.execute("COMMIT")
         self._mentions, self._notes, self._unwritten_bytes = [], [], 0
+
+
+def _filed_under(event: Event) -> tuple[str, str, str | None, int]:
+    """Its note's kind, stock, subject and time."""
+    match event:
+        case MatchMade():
+            return f"match {event.firm}", event.symbol, None, event.time_us
+        case MidHeld():
+            return "mid", "", event.symbol, event.from_us
+        case Alert():
+            return "alert", "", event.id, event.time_us
+        case Evidence():
+            return "evidence", "", event.alert, event.time_us
+        case AlertReviewed():
+            return "review", "", event.alert, event.time_us
+        case DayScore():
+            return "score", "", event.firm, moment_us(event.day, 0, "UTC")  # by its date, whatever its market's zone
+    assert isinstance(event, ErrorPosition)
+    return "error_position", event.symbol, None, event.time_us
 
 
 def note_as_written_today(kind: str, data: bytes) -> bytes:

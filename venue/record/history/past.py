@@ -96,13 +96,21 @@ class Past:
         source, _, terms, values = _row_terms(table, scan)
         return int(self.db.execute(f"SELECT count(*) FROM {source} WHERE {terms}", values).fetchone()[0])
 
-    def notes(self, kind: str, scan: Scan, span_us: tuple[int, int] | None = None) -> Iterator[tuple[Place, bytes]]:
-        """Alerts, error positions, looks, acts or a firm's matches, still encoded."""
-        terms, values = _terms("notes", scan, span_us or scan.days.span_us(), {"kind = ?": kind})
+    def notes(
+        self, kind: str, scan: Scan, span_us: tuple[int, int] | None = None, about: str = ""
+    ) -> Iterator[tuple[Place, bytes]]:
+        """Alerts, error positions, looks, acts, scores or a firm's matches, still encoded."""
+        wanted = {"kind = ?": kind} | ({"about = ?": about} if about else {})
+        terms, values = _terms("notes", scan, span_us or scan.days.span_us(), wanted)
         query = f"SELECT time_us, n, data FROM notes WHERE {terms} {_order_by('notes', scan)}"
         for time_us, number, data in self.db.execute(query, values):
             self._on_row()
             yield (time_us, number), data
+
+    def about(self, kind: str, subject: str) -> list[bytes]:
+        """An alert, its evidence or its reviews, oldest first and still encoded."""
+        query = "SELECT data FROM notes WHERE kind = ? AND about = ? ORDER BY time_us, n"
+        return [data for (data,) in self.db.execute(query, (kind, subject))]
 
     def count_notes(self, kind: str, scan: Scan) -> int:
         terms, values = _terms("notes", scan, scan.days.span_us(), {"kind = ?": kind})

@@ -43,6 +43,7 @@ class HistoryStep(Struct):
 async def history(call: Call, id: str, query: StepsWanted) -> list[HistoryStep]:
     role, journal_path = role_of(call), call.venue.record.folder.journal
     markets = {code: market.setup for code, market in call.engine.markets.by_code.items()}
+    house = frozenset(name for name, firm in call.engine.participants.firms.items() if firm.setup.proprietary)
     _, start = place_after(call, query.after) or (0, 0)
 
     def read(past: Past) -> tuple[list[HistoryStep], bool]:
@@ -51,14 +52,14 @@ async def history(call: Call, id: str, query: StepsWanted) -> list[HistoryStep]:
             if steps is None:
                 raise ApiError("not_found", "there is no such order, indication or trade, or your role may not see it")
             page = list(islice(steps, start, start + query.limit + 1))
-            return [_step(told, markets) for told in page[: query.limit]], len(page) > query.limit
+            return [_step(told, markets, house) for told in page[: query.limit]], len(page) > query.limit
 
     steps, more = await read_past(call, read)
     call.more_after(f"0-{start + query.limit}" if more else None)
     return steps
 
 
-def _step(told: Told, markets: dict[str, Market]) -> HistoryStep:
+def _step(told: Told, markets: dict[str, Market], house: frozenset[str]) -> HistoryStep:
     return HistoryStep(
         time=time_text(told.time_us),
         step=told.step,
@@ -69,5 +70,5 @@ def _step(told: Told, markets: dict[str, Market]) -> HistoryStep:
         ask=decimal_text(told.ask),
         by=told.by or None,
         see=told.see or None,
-        orders=told.sharing.parts(markets) if told.sharing else [],
+        orders=told.sharing.parts(markets, house) if told.sharing else [],
     )

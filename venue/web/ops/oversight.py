@@ -1,4 +1,4 @@
-"""Alerts, the record of staff's looks and acts (OPS-3), and changes of configuration."""
+"""The record of staff's looks and acts (OPS-3), and changes of configuration."""
 
 from msgspec import Struct
 from starlette.responses import Response
@@ -12,7 +12,7 @@ from venue.web.dispatch import json_response
 from venue.web.http.routes import Routes
 from venue.web.http.values import Empty, Name, time_text
 from venue.web.ops.asking import OPERATOR, OVERSIGHT, Paged, page_of_notes
-from venue.web.ops.staff_log import Act, Look, StaffAlert, is_start, show_act, show_alert, show_look
+from venue.web.ops.staff_log import Act, Look, is_start, show_act, show_look
 
 routes = Routes()
 MOST_FAULTS = 200
@@ -37,11 +37,6 @@ class ReloadRefused(Struct):
     code: str
     message: str
     faults: list[str]
-
-
-@routes.add("GET", "/ops/alerts", OVERSIGHT, "Alerts, newest first")
-async def alerts(call: Call, query: Paged) -> list[StaffAlert]:
-    return await page_of_notes(call, "alert", query, show_alert)
 
 
 @routes.add("GET", "/ops/access-log", OVERSIGHT, "Every call that staff made: who, what and when, newest first")

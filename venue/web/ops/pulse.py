@@ -12,7 +12,7 @@ import structlog
 from msgspec import Struct
 
 from venue.core.model.commands import Configure
-from venue.core.model.events import Alert, TradeStep, ViewChanged
+from venue.core.model.events import Alert, AlertReviewed, TradeStep, ViewChanged
 from venue.core.model.terms import StaffRole
 from venue.record.batch import Batch
 from venue.runtime.sessions import SessionState
@@ -80,6 +80,8 @@ class Heart(Part):
                 if type(event) is Alert:
                     self._changed.add("alerts")
                     self._new_alerts += 1
+                elif type(event) is AlertReviewed:
+                    self._changed.add("alerts")
                 elif type(event) is TradeStep and event.step in ("exception", "retry", "resolve"):
                     self._changed.add("exceptions")
                 elif type(event) is TradeStep and event.rule == "ORD-9":

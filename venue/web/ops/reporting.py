@@ -1,10 +1,11 @@
-"""Activity reports, volumes, published statistics, and their exports (RPT-7, RPT-9, RPT-10)."""
+"""Activity reports, volumes, published statistics and their exports, and scorecards (RPT-7, RPT-9, RPT-10, SUR-3)."""
 
 import asyncio
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import date, timedelta
+from functools import partial
 from typing import Literal, TypeVar
 
 from msgspec import Struct
@@ -12,6 +13,7 @@ from msgspec.structs import replace
 from starlette.responses import Response, StreamingResponse
 
 from venue.core.market.day import MarketDay
+from venue.record.history.mark_outs import Horizons
 from venue.record.history.past import Place, Scan
 from venue.record.history.volumes import Currency, Statistic, Volumes
 from venue.web.call import Call
@@ -19,9 +21,10 @@ from venue.web.http.errors import ApiError
 from venue.web.http.routes import EVERYONE, FIRMS, Routes
 from venue.web.http.values import Body, Name
 from venue.web.ops.asking import BACK_OFFICE, OVERSIGHT, Dated, Paged, days_of, page_of, place_after
-from venue.web.ops.reports.activity import Activity, ActivityTotals, OwnMatch, OwnTrade
+from venue.web.ops.reports.activity import Activity, ActivityTotals, MarkedTrade, OwnMatch
 from venue.web.ops.reports.contents import Format, Kind, Request
 from venue.web.ops.reports.jobs import Job, Jobs
+from venue.web.ops.reports.scorecards import Scorecard, Today
 from venue.web.ops.shapes import StaffOrder, StoredIndication
 
 T = TypeVar("T")
@@ -76,9 +79,25 @@ async def own_matches(call: Call, query: Paged) -> list[OwnMatch]:
     return await _own_page(call, query, Activity.matches)
 
 
-@routes.add("GET", "/activity/trades", FIRMS, "The firm's fills of any days, each with its saving, oldest first")
-async def own_trades(call: Call, query: Paged) -> list[OwnTrade]:
-    return [fill for fills in await _own_page(call, query, Activity.trades) for fill in fills]
+@routes.add("GET", "/activity/trades", FIRMS, "The firm's fills of any days, with savings and mark-outs, oldest first")
+async def own_trades(call: Call, query: Paged) -> list[MarkedTrade]:
+    page = await _own_page(call, query, partial(Activity.marked_trades, horizons=_horizons(call)))
+    return [fill for fills in page for fill in fills]
+
+
+@routes.add("GET", "/scorecard", FIRMS, "The firm's own scorecard")
+async def own_scorecard(call: Call, query: Dated) -> Scorecard | Response:
+    return await _summary(call, "scorecards", Scan(days_of(call, query), call.firm))
+
+
+@routes.add("GET", "/ops/scorecards", OVERSIGHT, "Every firm's scorecard, for past days")
+async def scorecards(call: Call, query: Dated) -> list[Scorecard] | Response:
+    return await _summary(call, "scorecards", Scan(days_of(call, query)))
+
+
+@routes.add("GET", "/ops/scorecards/{name}", OVERSIGHT, "One firm's scorecard, day by day, for past days")
+async def scorecard(call: Call, name: str, query: Dated) -> Scorecard | Response:
+    return await _summary(call, "scorecards", Scan(days_of(call, query), _known(call, name)))
 
 
 @routes.add("POST", "/activity/export", FIRMS, "Begin the firm's activity report as a file")
@@ -168,6 +187,18 @@ def _currencies(call: Call) -> dict[str, Currency]:
     return {symbol: Currency(stock.currency, stock.fx) for symbol, stock in call.engine.listing.stocks.items()}
 
 
+def _horizons(call: Call) -> Horizons:
+    return Horizons({code: m.setup.mark_outs_us for code, m in call.engine.markets.by_code.items()}, call.now_us)
+
+
+def _today(call: Call, with_own: bool) -> Today:
+    """A market that has left the configuration has only past days."""
+    markets = [market for market in call.engine.markets.by_code.values() if not market.today.removed]
+    scores = (score for market in markets for score in call.engine.scores.today(market) if score.firm == call.firm)
+    began_us = min((market.at_us(0) for market in markets), default=call.now_us)
+    return Today({market.code: market.day for market in markets}, began_us, list(scores) if with_own else None)
+
+
 def _closed_day(market: MarketDay, now_us: int) -> date:
     return market.day if all(now_us >= end_us for _, end_us in market.hours.values()) else market.day - timedelta(1)
 
@@ -179,7 +210,7 @@ async def _own_page(call: Call, query: Paged, rows: Callable[[Activity], Iterabl
 
 async def _begin(call: Call, kind: Kind, format: Format, scan: Scan) -> Job:
     closed_days = {code: _closed_day(market, call.now_us) for code, market in call.engine.markets.by_code.items()}
-    record = call.venue.record
+    record, horizons, today = call.venue.record, _horizons(call), _today(call, kind == "scorecards" and bool(call.firm))
     await call.venue.sequencer.stored()
     await record.archive.caught_up()
     user = call.login.user
@@ -191,6 +222,8 @@ async def _begin(call: Call, kind: Kind, format: Format, scan: Scan) -> Job:
         scan=scan,
         currencies=_currencies(call),
         closed_days=closed_days,
+        horizons=horizons,
+        today=today,
     )
     words = (kind, scan.firm, scan.symbol, scan.days.first, scan.days.last)
     name = re.sub(r"[^A-Za-z0-9.-]+", "_", "_".join(str(word) for word in words if word))

@@ -1,14 +1,13 @@
-"""Alerts, and staff's looks and acts, in words and with nothing of an order that the reader may not see."""
+"""Staff's looks and acts, in words and with nothing of an order that the reader may not see."""
 
 import re
 from urllib.parse import unquote
 
-import msgspec
 from msgspec import Struct
 
 from venue.core.kernel.ids import LENGTH
 from venue.core.model import commands
-from venue.core.model.events import Alert, Created, Refused
+from venue.core.model.events import Created, Refused
 from venue.core.model.units import format_decimal
 from venue.core.views.staff import Sight
 from venue.record.journal.steps import decode_step
@@ -20,14 +19,6 @@ _LETTERS = re.compile(rf"[a-z]{{{LENGTH},}}")
 _SEARCH = re.compile(r"(\b(?:firm|symbols?|q)=|/v1/stocks/)[^&]*")
 _SEE_LIVE_ORDERS = ("operator", "desk", "coverage")
 _SEARCHES_OF_LIVE = re.compile(r"/(orders|indications|stocks|stream)\b")
-
-
-class StaffAlert(Struct):
-    id: str
-    time: str
-    kind: str
-    text: str
-    subject: str | None  # a firm, session, market or ID
 
 
 class Look(Struct):
@@ -63,12 +54,6 @@ def redacted(text: str, sight: Sight) -> str:
     return text if sight.sees_all else _LETTERS.sub(judge, text)
 
 
-def show_alert(data: bytes, sight: Sight) -> StaffAlert:
-    alert = msgspec.json.decode(data, type=Alert)
-    time, text = time_text(alert.time_us), redacted(alert.text, sight)
-    return StaffAlert(alert.id, time, alert.kind, text, sight.shown(alert.subject))
-
-
 def show_look(data: bytes, sight: Sight) -> Look:
     time_us, look, _ = decode_step(data)
     assert isinstance(look, commands.StaffAccess)
@@ -93,7 +78,12 @@ def show_act(data: bytes, sight: Sight) -> Act | None:
     action = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", type(command).__name__).lower()
     if sight.hides(subject):
         return Act(time_text(time_us), user, action, "The details are withheld while the order is live.", None, None)
-    text = redacted(_in_words(command), sight)
+    text = _in_words(command)
+    # A finding is left alone: were it redacted, compliance could try an ID in one to learn whether it is live.
+    if isinstance(command, commands.ReviewAlert):
+        subject = command.alert_id
+    else:
+        text = redacted(text, sight)
     return Act(time_text(time_us), user, action, text, subject or None, refused.code if refused else None)
 
 
@@ -131,6 +121,8 @@ def _in_words(command: commands.Command) -> str:
         case commands.AnswerInstruction():
             outcome = "took" if command.taken else "rejected"
             return _because(f"Noted that a broker {outcome} the allocation {command.instruction_id}", command.text)
+        case commands.ReviewAlert():
+            return "Took up an alert" if command.action == "take" else _because("Closed an alert", command.finding)
         case commands.NewOrder():
             return f"Placed an order for {command.owner}: {command.side} {command.quantity:,} {command.symbol}"
         case commands.AmendOrder():

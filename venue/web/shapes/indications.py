@@ -84,6 +84,7 @@ class Indication(Struct):
     tolerance_pct: str
     adv_pct: str | None
     waiting_quantity: int | None
+    coarse: bool  # its sizes are matched on the coarse scale (DARK-5)
 
     @classmethod
     def of(cls, view: views.IndicationView) -> Self:
@@ -92,7 +93,7 @@ class Indication(Struct):
             view.tolerance, view.contras, Negotiation.of(view.negotiation) if view.negotiation else None,
             view.opportunity, IndicationOrder.of(view.order) if view.order else None, view.ineligible,
             view.placed_away, view.filled, decimal_text(view.average or None), view.source,
-            decimal_text(view.tolerance_pct), decimal_text(view.adv_pct), view.waiting_quantity,
+            decimal_text(view.tolerance_pct), decimal_text(view.adv_pct), view.waiting_quantity, view.coarse,
         )  # fmt: skip
 
 

@@ -119,7 +119,10 @@ def test_rpt_8_a_partner_is_measured_against_its_guidelines(v):
     v.advance(30)
     (partner,) = (row for row in v.olga.get("/ops/measures") if row["role"] == "partner")
     assert (partner["orders"], partner["resting_seconds"], partner["short_of"]) == (1, 30, ["value", "resting"])
-    assert partner["supplied_usd"] == pytest.approx(400_000, abs=1)
+    assert partner["supplied_usd"] == 0  # until it has been eligible for a minute (INV-1)
+    v.advance(30)
+    (partner,) = (row for row in v.olga.get("/ops/measures") if row["role"] == "partner")
+    assert (partner["supplied_usd"], partner["short_of"]) == (pytest.approx(400_000, abs=1), ["value"])
 
 
 def test_rpt_2_an_exception_is_retried_and_then_resolved(v):

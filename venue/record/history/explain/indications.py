@@ -10,7 +10,7 @@ from venue.core.model.terms import OPPOSITE
 from venue.core.model.units import format_decimal
 from venue.core.views.staff import Sight
 from venue.record.history.explain.sentences import limit_in_words
-from venue.record.history.explain.shares import MOST_CANDIDATES, open_at
+from venue.record.history.explain.shares import MOST_CANDIDATES, hides_resting
 from venue.record.history.past import Days, Past, Scan
 
 # A step of a match or a negotiation that names no other indication was with the proxy.
@@ -26,7 +26,11 @@ _WITH_A_CONTRA = {
     "chat_received": "Chat from {contra}: {text}",
 }
 _ALONE = {
-    "entered": "{row.trader} of {row.firm} indicated to {row.side} {quantity:,} {row.symbol}, {limit}.",
+    "entered": "{row.trader} of {row.firm} indicated to {row.side} {quantity:,} {row.symbol}, {limit}.{sizes}",
+    "resized": "Its sizes changed.{sizes}",
+    "coarse": "Its firm had used its exact tries, so these sizes are matched on the coarse scale.",
+    "exact": "Its sizes are matched exactly again.",
+    "invitation_moved": "Its trader moved its targeted invitation to {limit}.",
     "replaced": "Its source restated it as {quantity:,}, {limit}.",
     "changed": "Its trader changed it: {text}, working {quantity:,}.",
     "automatic": "It was handed to automatic execution, as an order for {quantity:,}, {limit}.",
@@ -40,7 +44,9 @@ _ALONE = {
 def step_in_words(step: IndicationStep, row: Indication, past: Past, sight: Sight) -> str | None:
     """None for a step that tells of a contra who is still hidden."""
     with_proxy = step.step in _WITH_A_CONTRA and not step.other
-    if sight.hides(step.other) or (with_proxy and _proxy_is_hidden(step, row, past, sight)):
+    if sight.hides(step.other):
+        return None
+    if with_proxy and hides_resting(past, sight, row.symbol, OPPOSITE[row.side], [step.time_us]):
         return None
     other = past.indication(step.other)
     sentence = _WITH_A_CONTRA.get(step.step) or _ALONE.get(step.step) or "{name}{because}."
@@ -53,6 +59,7 @@ def step_in_words(step: IndicationStep, row: Indication, past: Past, sight: Sigh
         quantity=step.quantity,
         price="the mid" if step.price is None else format_decimal(step.price),
         limit=limit_in_words(step.price),
+        sizes=" Working {:,}, tolerance {:,}.".format(*step.sizes) if step.sizes else "",
         text=step.text,
         because=f": {step.text}" if step.text else "",
     )
@@ -69,14 +76,6 @@ def revealed(asked: InvitationRevealed, symbol: str, past: Past, sight: Sight) -
 
 def request_in_words(command: Command) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", type(command).__name__).lower()
-
-
-def _proxy_is_hidden(step: IndicationStep, row: Indication, past: Past, sight: Sight) -> bool:
-    """The proxy speaks for resting orders, and any that rested then may have been one of them."""
-    if sight.sees_all:
-        return False
-    orders = open_at(past, row.symbol, "block", OPPOSITE[row.side], step.time_us)
-    return len(orders) == MOST_CANDIDATES or not all(map(sight.sees_order, orders))
 
 
 def _recipient(firm: str, trader: str, symbol: str, past: Past, sight: Sight) -> str:

@@ -10,6 +10,7 @@ from typing import Literal
 import msgspec
 from msgspec import Struct
 
+from venue.core.books.block.crossing import HOUSE
 from venue.core.books.limit.steps import to_step
 from venue.core.model.events import Allocation, Share
 from venue.core.model.rows import Order
@@ -38,6 +39,9 @@ _PASSED = {
     "AUTO-8": "it is of the taker's own firm or group",
     "COND-1": "an immediate order passes over conditional ones",
     "COND-2": "it was held in another round, or was waiting for a broker",
+    "COND-6": "a request had just been missed, so firm orders trade before another round opens",
+    "COND-7": "one of the two is conditional, and the other's firm elected not to meet such orders, or unreliable ones",
+    "WHO-5": "one of the two is a proprietary firm's, and the other's firm elected not to meet those",
     "RPT-4": "no exchange tick suited both limits, or the pair had just come back unfilled",
     "ORD-6": "the taker was fill-or-kill, and could not be filled in full",
     "LIM-8": "one trade between the two could not meet a minimum quantity",
@@ -45,25 +49,33 @@ _PASSED = {
     "MKT-13": "the price would have been outside the price band",
 }
 _BEHIND = {
-    "AUTO-4": "partners come second, and nothing was left for them",
+    "AUTO-4": "clients come first, then partners, then proprietary firms, and nothing was left for its class",
     "AUTO-5": "one more sharer would have put the shares below the minimum, and the latest is left out",
     "AUTO-6": "earlier orders used up the taker's quantity",
     "COND-4": "a round ends in a match among its own orders only",
     "LIM-5": "orders with a better price or an earlier time used up the taker's quantity",
     "FWD-1": "earlier orders used up the taker's quantity",
 }
+# With `allocation: split_by_firm`.
+_GIVEN_BY_FIRM = "its turn, by time, in its firm's equal share"
+_BEHIND_BY_FIRM = (
+    "its firm's earlier orders used up the firm's share, or one more firm would have made shares too small"
+)
 _BOOK, _SIDE, _ENDED, _INDICATION = (
     f"json_extract(data, '$[{Order.__struct_fields__.index(name)}]')"
     for name in ("book", "side", "ended_us", "indication")
 )
 # Rows are arrays that leave off their last defaults. Where times tie, as on a still clock, entries tell the order.
-_CANDIDATES = f"""
+_OPEN = f"""
     SELECT data FROM (
-        SELECT CAST(data AS TEXT) AS data, id, n FROM orders WHERE symbol = :symbol AND time_us <= :time_us
+        SELECT CAST(data AS TEXT) AS data, id, n FROM orders WHERE symbol = :symbol AND time_us <= :to_us
         ORDER BY time_us DESC LIMIT {MOST_SEARCHED}
     ) AS item
-    WHERE {_BOOK} = :book AND {_SIDE} = :side AND coalesce({_ENDED}, 0) NOT BETWEEN 1 AND :time_us - 1
-    AND (:entry = 0 OR coalesce({_INDICATION}, '') != '' OR (
+    WHERE {_BOOK} = :book AND {_SIDE} = :side AND coalesce({_ENDED}, 0) NOT BETWEEN 1 AND :from_us - 1
+"""
+_MAYBE_LIVE = f"{_OPEN} AND (coalesce({_ENDED}, 0) = 0 OR coalesce({_INDICATION}, '') != '')"
+_CANDIDATES = f"""{_OPEN}
+    AND (coalesce({_INDICATION}, '') != '' OR (
         EXISTS (SELECT 1 FROM mentions WHERE id = item.id AND entry <= :entry)
         AND (coalesce({_ENDED}, 0) = 0 OR EXISTS (SELECT 1 FROM mentions WHERE id = item.id AND entry >= :entry))
     ))
@@ -71,10 +83,21 @@ _CANDIDATES = f"""
 """
 
 
-def open_at(past: Past, symbol: str, book: Book, side: Side, time_us: int, entry: int = 0) -> list[Order]:
-    """The earliest orders that were open at some point of that microsecond, and of that entry if one is given."""
-    values = {"symbol": symbol, "book": book, "side": side, "time_us": time_us, "entry": entry}
+def open_at(past: Past, symbol: str, book: Book, side: Side, time_us: int, entry: int) -> list[Order]:
+    """The earliest orders that were open at some point of that microsecond, and of that entry."""
+    values = {"symbol": symbol, "book": book, "side": side, "from_us": time_us, "to_us": time_us, "entry": entry}
     return [msgspec.json.decode(data, type=Order) for (data,) in past.db.execute(_CANDIDATES, values)]
+
+
+def hides_resting(past: Past, sight: Sight, symbol: str, side: Side, times_us: list[int]) -> bool:
+    """The proxy speaks for resting block orders, and any that rested at those times may have been one of them."""
+    if sight.sees_all:
+        return False
+    values = {"symbol": symbol, "book": "block", "side": side, "from_us": min(times_us), "to_us": max(times_us)}
+    return any(
+        not sight.sees_order(order) and any(order.entered_us <= at <= (order.ended_us or at) for at in times_us)
+        for order in (msgspec.json.decode(data, type=Order) for (data,) in past.db.execute(_MAYBE_LIVE, values))
+    )
 
 
 class Part(Struct):
@@ -108,19 +131,23 @@ class Sharing:
             if (self.traded and share.quantity) or not (self.taker_hidden or self._sight.hides(share.order_id)):
                 yield share
 
-    def parts(self, markets: dict[str, Market]) -> list[Part]:
+    def parts(self, markets: dict[str, Market], house: frozenset[str]) -> list[Part]:
+        """`house` names the proprietary firms."""
         shares, taker = list(self.shares()), self._trail.past.order(self.allocation.taker)
         market = markets.get(taker.market) if taker else None
+        by_firm = market is not None and market.allocation == "split_by_firm"
+        given = _GIVEN | ({"AUTO-5": _GIVEN_BY_FIRM} if by_firm else {})
+        behind = _BEHIND | ({"AUTO-5": _BEHIND_BY_FIRM} if by_firm else {})
         total = sum(share.quantity for share in shares)
         parts = [self._part(self.allocation.taker, "taker", total, "", "it arrived, or its side's turn came")]
         for share in shares:
             outcome: Outcome = "share" if share.quantity else "passed_over"
-            why = _GIVEN.get(share.rule, "") if share.quantity else _why_passed(share.rule, market)
+            why = given.get(share.rule, "") if share.quantity else _why_passed(share.rule, market)
             parts.append(self._part(share.order_id, outcome, share.quantity, share.rule, why))
         if taker and not self.taker_hidden and any(share.quantity for share in self.allocation.shares):
             for order in islice(self._behind(taker, markets[taker.market]), MOST_BEHIND):
-                rule = self._rule_behind(taker, order, markets[taker.market])
-                parts.append(self._part(order.id, "behind", 0, rule, _BEHIND[rule]))
+                rule = self._rule_behind(taker, order, markets[taker.market], house)
+                parts.append(self._part(order.id, "behind", 0, rule, behind[rule]))
         return parts
 
     def _part(self, order_id: str, outcome: Outcome, got: int, rule: str, why: str) -> Part:
@@ -173,15 +200,19 @@ class Sharing:
                 return False
         return _allows(order.side, limit, price)
 
-    def _rule_behind(self, taker: Order, order: Order, market: Market) -> str:
+    def _rule_behind(self, taker: Order, order: Order, market: Market, house: frozenset[str]) -> str:
         if taker.book != "block":
             return "LIM-5" if taker.book == "limit" else "FWD-1"
         sharers = [self._trail.past.order(share.order_id) for share in self.allocation.shares]
         if not self.allocation.round and any(one and one.firm_up for one in (taker, *sharers)):
             return "COND-4"
-        if order.tier and not any(one and one.tier for one in sharers):
+        if all(_class_of(one, house) < _class_of(order, house) for one in sharers if one):
             return "AUTO-4"
-        return "AUTO-5" if market.allocation == "split" else "AUTO-6"
+        return "AUTO-6" if market.allocation == "time" else "AUTO-5"
+
+
+def _class_of(order: Order, house: frozenset[str]) -> int:
+    return HOUSE if order.owner in house or order.firm in house else order.tier
 
 
 def _why_passed(rule: str, market: Market | None) -> str:

@@ -6,12 +6,14 @@ from fractions import Fraction
 
 import msgspec
 from msgspec import Struct
+from msgspec.structs import asdict
 
 from venue.core.model.events import MatchMade
 from venue.core.model.rows import Fill, Trade
 from venue.core.model.terms import Book, Function, Side
-from venue.core.model.units import SCALE, format_decimal
+from venue.core.model.units import SCALE, SECOND, format_decimal
 from venue.core.views.staff import Sight, is_internal
+from venue.record.history.mark_outs import Horizons, Move, in_bps
 from venue.record.history.past import Past, Place, Scan
 from venue.record.history.volumes import Currency
 from venue.web.http.values import decimal_text, time_text
@@ -46,6 +48,19 @@ class OwnTrade(Struct):
     account: str | None
     order: str | None
     indication: str | None
+
+
+class MarkOut(Struct):
+    trade: str
+    symbol: str
+    side: Side
+    seconds: float  # after the match
+    mid: str
+    move_bps: str  # from the mid of the match; above zero, it went the firm's way
+
+
+class MarkedTrade(OwnTrade):
+    mark_outs: list[MarkOut]  # those that are due, where the quote was sound (RPT-12)
 
 
 class CurrencyTotal(Struct):
@@ -97,9 +112,16 @@ class Activity:
 
     def trades(self) -> Iterator[tuple[Place, list[OwnTrade]]]:
         """A firm that crossed with itself, or was filled in pieces on the exchange, has several fills in one."""
-        firm = self._scan.firm
         for place, trade in self._past.rows("trades", self._scan):
-            yield place, [self._own(trade, fill) for fill in trade.fills if firm in (fill.firm, fill.owner)]
+            yield place, self._fills(trade)
+
+    def marked_trades(self, horizons: Horizons) -> Iterator[tuple[Place, list[MarkedTrade]]]:
+        for place, trade in self._past.rows("trades", self._scan):
+            moves, marked = list(horizons.moves(trade, self._past)), []
+            for fill in self._fills(trade):
+                marks = [_mark_out(fill, move) for move in moves if fill.state != "cancelled"]
+                marked.append(MarkedTrade(**asdict(fill), mark_outs=marks))
+            yield place, marked
 
     def totals(self) -> ActivityTotals:
         sums: defaultdict[str, list[int]] = defaultdict(lambda: [0, 0, 0])
@@ -125,6 +147,9 @@ class Activity:
 
     def _shown(self, name: str) -> str | None:
         return self._sight.shown(name) if self._sight else name or None
+
+    def _fills(self, trade: Trade) -> list[OwnTrade]:
+        return [self._own(trade, fill) for fill in trade.fills if self._scan.firm in (fill.firm, fill.owner)]
 
     def _own(self, trade: Trade, fill: Fill) -> OwnTrade:
         cancelled = trade.state in ("cancelled", "error_account") or not fill.quantity
@@ -155,6 +180,11 @@ class Activity:
             order=None if fill.indication else self._shown(fill.order_id),
             indication=self._shown(fill.indication),
         )
+
+
+def _mark_out(fill: OwnTrade, move: Move) -> MarkOut:
+    gain_bps = in_bps(move.gain_bps(fill.side))
+    return MarkOut(fill.id, fill.symbol, fill.side, move.after_us / SECOND, format_decimal(move.mid), gain_bps)
 
 
 def _scaled(text: str | None) -> int:

@@ -9,13 +9,15 @@ from msgspec import Struct
 from venue.core.model.terms import Book, Function, Side, StaffRole, TradeState
 from venue.core.views.staff import Sight
 from venue.record.history import volumes
+from venue.record.history.mark_outs import Horizons
 from venue.record.history.past import Past, Scan
-from venue.web.ops.reports.activity import Activity, OwnMatch, OwnTrade
+from venue.web.ops.reports.activity import Activity, MarkOut, OwnMatch, OwnTrade
+from venue.web.ops.reports.scorecards import Scorecards, Today
 from venue.web.ops.reports.sheets import Table
 from venue.web.ops.shapes import StaffOrder, StoredIndication, staff_trade
 from venue.web.ops.staff_log import Look, show_look
 
-Kind = Literal["activity", "trades", "volumes", "access-log", "statistics"]
+Kind = Literal["activity", "trades", "volumes", "access-log", "statistics", "scorecards"]
 Format = Literal["csv", "xlsx", "json"]
 
 
@@ -29,6 +31,8 @@ class Request(Struct):
     scan: Scan
     currencies: dict[str, volumes.Currency]  # by symbol
     closed_days: dict[str, date]  # by market
+    horizons: Horizons
+    today: Today
 
 
 class TradeSide(Struct):
@@ -65,7 +69,8 @@ class Contents:
     def size(self) -> int:
         """How many rows will be read."""
         if self._request.kind == "activity":
-            return self._activity().size()
+            marked = 0 if self._request.format == "json" else self._past.count("trades", self._scan)
+            return self._activity().size() + marked
         if self._request.kind == "access-log":
             return self._past.count_notes("access", self._scan)
         return self._past.count("trades", self._scan)
@@ -74,17 +79,22 @@ class Contents:
         """The answer of a call that is not an export."""
         if self._request.kind == "activity":
             return self._activity().totals()
+        if self._request.kind == "scorecards":
+            request = self._request
+            return Scorecards(self._past, self._scan, request.today, request.horizons, request.currencies).add_up()
         return self._volumes() if self._request.kind == "volumes" else self._statistics()
 
     def tables(self) -> list[Table]:
         match self._request.kind:
             case "activity":
                 activity = self._activity()
+                marked = (fill for _, fills in activity.marked_trades(self._request.horizons) for fill in fills)
                 return [
                     Table("trades", OwnTrade, (fill for _, fills in activity.trades() for fill in fills)),
                     Table("orders", StaffOrder, (order for _, order in activity.orders())),
                     Table("indications", StoredIndication, (row for _, row in activity.indications())),
                     Table("matches", OwnMatch, (match for _, match in activity.matches())),
+                    Table("mark-outs", MarkOut, (mark for fill in marked for mark in fill.mark_outs)),
                 ]
             case "volumes":
                 summed = self._volumes()
@@ -100,6 +110,8 @@ class Contents:
                 return [Table("access log", Look, looks)]
             case "statistics":
                 return [Table("statistics", volumes.Statistic, self._statistics())]
+            case "scorecards":
+                raise ValueError("scorecards are not exported")
 
     def _activity(self) -> Activity:
         return Activity(self._past, self._scan, self._sight, self._request.currencies)

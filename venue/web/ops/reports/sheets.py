@@ -18,9 +18,10 @@ MOST_ROWS = 1_000_000  # in one table; a sheet has room for few more
 # JSON gives these as strings. They are the venue's own figures, so a spreadsheet gets them as numbers.
 _FIGURES = frozenset(
     {"ask", "average", "bid", "commission", "limit", "price", "saving", "saving_bps", "share_pct", "value"}
+    | {"mid", "move_bps"}
 )
 _WIDE = frozenset({"id", "time", "ended", "order", "indication", "trade", "client_id"})
-Cell = str | int | Decimal | None
+Cell = str | int | float | Decimal | None
 
 
 class TooManyRows(Exception):
@@ -88,7 +89,7 @@ def _cell(column: str, value: object) -> Cell:
         return value.isoformat()
     if isinstance(value, str) and column in _FIGURES:
         return Decimal(value)
-    assert value is None or isinstance(value, str | int)
+    assert value is None or isinstance(value, str | int | float)
     return value
 
 
