@@ -17,8 +17,10 @@ import { history } from "./screens/history.js";
 import { markets } from "./screens/markets.js";
 import { orders } from "./screens/orders.js";
 import { reports } from "./screens/reports.js";
+import { scorecards } from "./screens/scorecards.js";
 import { sessions } from "./screens/sessions.js";
 import { stocks } from "./screens/stocks.js";
+import { surveillance } from "./screens/surveillance.js";
 import { errorAccount, trades } from "./screens/trades.js";
 import { volumes } from "./screens/volumes.js";
 
@@ -43,6 +45,8 @@ const SCREENS = [
   ["Trading", "allocations", "Allocations", BACK_OFFICE, allocations],
   ["Trading", "error-account", "Error account", BACK_OFFICE, errorAccount],
   ["Oversight", "alerts", "Alerts", OVERSIGHT, alerts],
+  ["Oversight", "surveillance", "Surveillance", OVERSIGHT, surveillance],
+  ["Oversight", "scorecards", "Scorecards", OVERSIGHT, scorecards],
   ["Oversight", "history", "History", BACK_OFFICE, history],
   ["Oversight", "audit", "Staff log", OVERSIGHT, audit],
   ["Oversight", "measures", "Measures", OPERATOR, measures],

@@ -16,6 +16,8 @@ export const panel = (title, tools, ...content) => h("section.panel", { "aria-la
 export const sized = (size, element) => (element.classList.add(size), element);
 export const segment = encodeURIComponent;
 export const historyLink = (id) => h("a", { href: `#history/${segment(id)}`, title: "Its history" }, id);
+export const exactTime = (time) => `${format.dateTime(time)}.${(/\.(\d{3})/.exec(time) ?? [, "000"])[1]}`;
+export const quoteText = ({ bid, ask }) => (bid ? h("span", `${format.price(bid)} / ${format.price(ask)}`) : h("span.faint", "–"));
 export const idColumn = (title, get = "id", more = {}) => column.text(title, get, { width: 156, render: (row) => row[get] && historyLink(row[get]), ...more });
 export const filterBox = (name, label) => input(name, { placeholder: label, "aria-label": label });
 export const dayBox = (name, label, value) => input(name, { type: "date", min: "1971-01-01", "aria-label": label, title: label, value });
@@ -33,8 +35,8 @@ export class List {
   #loadedMs = 0;
   #stale = false;
 
-  constructor({ title, path, filters = [], tools = [], topic, live, paged = true, query, shape = (rows) => rows, note, ...table }) {
-    Object.assign(this, { path, topic, live, paged, query, shape });
+  constructor({ title, path, filters = [], tools = [], topic, live, paged = true, query, shape = (rows) => rows, note, onLoad, ...table }) {
+    Object.assign(this, { path, topic, live, paged, query, shape, onLoad });
     this.table = new Table({ label: title, ...table });
     this.form = h("form", { onsubmit: (event) => event.preventDefault(), onchange: () => this.form.checkValidity() && this.load() }, filters);
     this.count = h("span.faint");
@@ -68,6 +70,7 @@ export class List {
     const shown = this.shape(this.#rows);
     setText(this.count, shown.length ? format.count(shown.length, "row") : "");
     this.table.setRows(shown);
+    this.onLoad?.(shown);
   }
 
   pulse({ changed }) {

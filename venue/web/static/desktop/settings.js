@@ -19,6 +19,9 @@ const ELECTIONS = {
   algo_invitations: ["Invitations for orders", "The venue invites likely contras for large block orders."],
   manual_contras: ["Meet indications", "Block orders are shown to members as a contra."],
   self_cross: ["Cross with yourself", "In the limit, close and VWAP books."],
+  proprietary_contras: ["Meet proprietary firms", "Off passes over firms that trade for their own account."],
+  conditional_contras: ["Meet conditional orders", "Off keeps your orders from waiting for a firm-up."],
+  unreliable_contras: ["Meet unreliable firms", "Off passes over conditionals of firms that seldom firm up."],
   disclose_executions: ["Disclose executions", "Count trades in the statistics published after the close."],
 };
 const PERCENTAGES = ["tolerance_pct", "adv_pct", "worst_mid_pct"];

@@ -16,7 +16,10 @@ export class Plot {
     new ResizeObserver(this.#draw).observe(this.element);
   }
 
-  /** Each point is `{value, label, title?, tone?}`: `label` goes on the axis, and `title` in a tooltip. */
+  /**
+   * Each point is `{value, label, title?, tone?, base?, mark?}`: `label` goes on the axis, and `title` in a tooltip.
+   * A bar rises from `base`, by default zero, and has a dot at `mark`.
+   */
   setPoints(points) {
     this.#points = points;
     this.#draw();
@@ -26,7 +29,7 @@ export class Plot {
     const { clientWidth: width, clientHeight: height } = this.element;
     const points = this.#points;
     if (!points.length || !width) return void fill(this.element, h(".empty", this.empty));
-    const levels = gridLevels(points.map((point) => point.value));
+    const levels = gridLevels(points.flatMap(({ value, base = 0, mark = value }) => [value, base, mark]));
     const slot = (width - MARGIN.left - MARGIN.right) / points.length;
     const x = (index) => MARGIN.left + slot * (index + 0.5);
     const y = (value) =>
@@ -55,13 +58,15 @@ const tooltip = (point) => svg("title", {}, point.title ?? `${point.label}: ${po
 
 function bars(points, x, y, width) {
   return points.map((point, index) => {
+    const { base = 0, mark } = point;
     const shape = {
       x: x(index) - width / 2,
       width,
-      y: y(Math.max(0, point.value)),
-      height: Math.max(1, Math.abs(y(point.value) - y(0))),
+      y: y(Math.max(base, point.value)),
+      height: Math.max(1, Math.abs(y(point.value) - y(base))),
     };
-    return svg("rect", { ...shape, class: point.tone ?? "accent" }, tooltip(point));
+    const dot = mark !== undefined && svg("circle", { class: "warn", cx: x(index), cy: y(mark), r: 3 }, tooltip(point));
+    return [svg("rect", { ...shape, class: point.tone ?? "accent" }, tooltip(point)), dot];
   });
 }
 
@@ -77,10 +82,11 @@ function line(points, x, y) {
   ];
 }
 
-/** Round levels that span the values and zero. */
+/** Round levels that span the values. */
 function gridLevels(values) {
-  const low = values.reduce((a, b) => Math.min(a, b), 0);
-  const high = values.reduce((a, b) => Math.max(a, b), 0) || (low ? 0 : 1);
+  const low = values.reduce((a, b) => Math.min(a, b));
+  const most = values.reduce((a, b) => Math.max(a, b));
+  const high = most > low ? most : low + 1;
   const power = 10 ** Math.floor(Math.log10((high - low) / 4));
   const step = power * [1, 2, 5, 10].find((factor) => power * factor * 4 >= high - low || factor === 10);
   const first = Math.floor(low / step);

@@ -4,13 +4,15 @@ import * as column from "../../shared/columns.js";
 import { dialog } from "../../shared/dialog.js";
 import { empty, fill, h } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
-import { List, dayBoxes, filterBox, historyLink, panel, screenOf, sized, spacer } from "../parts.js";
+import { List, dayBoxes, filterBox, historyLink, panel, screenOf, segment, sized, spacer } from "../parts.js";
 
 const ID = /^[a-z]{20}$/;
 const numbered = (rows) => rows.map((row, id) => ({ ...row, id }));
 // An order to a broker has an ID, but no history of its own.
 const hasHistory = ({ subject, kind = "", action = "" }) => ID.test(subject) && !`${kind}${action}`.includes("broker");
-const subjectColumn = () => column.text("About", "subject", { width: 160, render: (row) => (hasHistory(row) ? historyLink(row.subject) : row.subject) });
+const alertLink = (id, text) => h("a", { href: `#surveillance/${segment(id)}`, title: "Open it in Surveillance" }, text);
+const subjectOf = (row) => (row.action === "review_alert" ? alertLink(row.subject, row.subject) : hasHistory(row) ? historyLink(row.subject) : row.subject);
+const subjectColumn = () => column.text("About", "subject", { width: 160, render: subjectOf });
 
 export function alerts() {
   return screenOf(
@@ -21,7 +23,7 @@ export function alerts() {
       live: true,
       filters: dayBoxes(),
       empty: empty("No alerts"),
-      columns: [column.dateTime("Time", "time"), column.words("Kind", "kind", { width: 150, tone: () => "warn" }), subjectColumn(), column.text("What happened", "text")],
+      columns: [column.dateTime("Time", "time"), column.words("Kind", "kind", { width: 150, tone: () => "warn" }), subjectColumn(), column.text("What happened", "text"), column.text("State", "state", { width: 70, render: (row) => alertLink(row.id, row.state) })],
     }),
   );
 }

@@ -3,11 +3,10 @@ import { request, withQuery } from "../../shared/api.js";
 import { badge, empty, fill, h } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
 import { input } from "../../shared/forms.js";
-import { historyLink, panel, segment, spacer } from "../parts.js";
+import { exactTime, historyLink, panel, quoteText, segment, spacer } from "../parts.js";
 
 const OUTCOMES = { taker: ["Taker", "accent"], share: ["Got a share", "good"], passed_over: ["Passed over", "warn"], behind: ["Ranked behind", "muted"] };
 const BAD_STEPS = ["refused", "request_refused", "rejected", "exception", "alert"];
-const exactTime = (time) => `${format.dateTime(time)}.${(/\.(\d{3})/.exec(time) ?? [, "000"])[1]}`;
 
 function ordersTable(orders, subject) {
   const titles = [h("th"), h("th", "Order"), h("th", "Firm"), h("th.right", "Had left"), h("th.right", "Limit"), h("th.right", "Got"), h("th", "Rule"), h("th", "Why")];
@@ -33,7 +32,7 @@ function stepItem(step, subject) {
     h("span.muted", exactTime(step.time)),
     h("span", step.text, notes.filter(Boolean).map((note) => [" ", note])),
     h("span.muted", step.rule),
-    step.bid ? h("span", `${format.price(step.bid)} / ${format.price(step.ask)}`) : h("span.faint", "–"),
+    quoteText(step),
     step.orders.length > 0 && ordersTable(step.orders, subject),
   );
 }

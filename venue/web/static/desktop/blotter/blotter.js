@@ -8,7 +8,7 @@ import { countdown } from "../clock.js";
 import { bindKey, describeKey, keyCap } from "../keys.js";
 import { quoteOf, store, watch } from "../store.js";
 import { addIndication, automate, editIndications, remove, setState, STATES } from "./changes.js";
-import { RANK, standing } from "./standing.js";
+import { COARSE, RANK, standing } from "./standing.js";
 import { acceptDrops, chooseFile } from "./upload.js";
 
 const GROUP = "Blotter";
@@ -43,7 +43,11 @@ const COLUMNS = [
   },
   column.words("State", "state", { width: 60, tone: (row) => STATE_TONES[row.state] }),
   column.quantity("Available", "available", { width: 80, tone: () => "muted" }),
-  column.quantity("Working", "working", { width: 80 }),
+  column.quantity("Working", "working", {
+    width: 80,
+    text: (row) => `${row.coarse ? "≈ " : ""}${format.quantity(row.working)}`,
+    render: (row) => [row.coarse && h("span.muted", { title: COARSE }, "≈ "), format.quantity(row.working)],
+  }),
   column.quantity("Tolerance", (row) => row.tolerance || null, {
     width: 74,
     tone: () => "muted",

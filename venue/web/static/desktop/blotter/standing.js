@@ -13,6 +13,8 @@ const INELIGIBLE = {
   limit_away: ["Limit away", "Its limit is away from the market. It matches again when the market comes back."],
   election: ["Negotiation off", "Your firm has turned off negotiation. You can turn it on in Settings."],
 };
+export const COARSE =
+  "Your firm has tried several sizes in this stock today, so this one finds contras with its working quantity rounded down, and its tolerance up, to 1, 2, 5, 10 and so on. Trades use the exact figures.";
 export const RANK = { theirTurn: 0, negotiating: 1, activeMatch: 2, match: 3, opportunity: 4, rest: 5 };
 
 /** `{rank, label, tone, help, until?}`. The lower the rank, the more it needs its trader. */

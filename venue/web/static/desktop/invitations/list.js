@@ -1,12 +1,14 @@
 // Targeted invitations that stand: those sent, then those received (INV-9).
 import { api } from "../../shared/api.js";
+import { dialog } from "../../shared/dialog.js";
 import { arrange, badge, fill, h, setText } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
+import { field, input } from "../../shared/forms.js";
 import { attempt } from "../../shared/toast.js";
 import { addIndication } from "../blotter/changes.js";
 import { countdown } from "../clock.js";
 import { bindKey } from "../keys.js";
-import { store, watch } from "../store.js";
+import { quoteOf, store, watch } from "../store.js";
 
 export class Invitations {
   #drawn = new Map();
@@ -89,8 +91,23 @@ export class Invitations {
   }
 }
 
+function moveLimit({ id, symbol, limit }) {
+  const { mid } = quoteOf(symbol);
+  const hint = `${mid ? `The mid is ${format.price(mid)}. ` : ""}Leave it blank for the indication's own limit.`;
+  return dialog({
+    title: `Move the limit of your invitation in ${symbol}`,
+    body: [
+      field("Limit", input("limit", { value: limit ?? "" }), hint),
+      h("p.muted", "It is a firm order, so it may trade at once."),
+    ],
+    submit: (typed) => api.patch(`/invitations/${id}`, { limit: format.parsePrice(typed.limit, "The limit") ?? null }),
+    action: "Move limit",
+  });
+}
+
 function sent({ id, symbol, side, left, minimum, limit, expires, interested, away, prompted }) {
   const cancel = h("button.small.danger", { onclick: () => attempt(() => api.delete(`/invitations/${id}`)) }, "Cancel");
+  const move = (selector) => h(selector, { onclick: () => moveLimit({ id, symbol, limit }) }, "Move limit…");
   return [
     h(
       ".row",
@@ -107,8 +124,9 @@ function sent({ id, symbol, side, left, minimum, limit, expires, interested, awa
         `Min. ${format.quantity(minimum)} · ${limit ? `limit ${format.price(limit)}` : "no limit"} · `,
         countdown(expires),
       ),
+      !prompted && move("button.small"),
       cancel,
     ),
-    prompted && h("p.warn", "Your limit has been away for a while. Cancel, and invite at a new one?"),
+    prompted && h(".row", h("p.warn.grow", "Your limit has been away for a while."), move("button.small.primary")),
   ];
 }

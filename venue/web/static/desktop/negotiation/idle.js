@@ -3,6 +3,7 @@ import { api } from "../../shared/api.js";
 import { badge, fill, h, setClass, setText } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
 import { automate, editIndications } from "../blotter/changes.js";
+import { COARSE } from "../blotter/standing.js";
 import { openInvitationTicket } from "../invitations/ticket.js";
 import { keyCap } from "../keys.js";
 import { store } from "../store.js";
@@ -31,8 +32,9 @@ export class IdleCard {
     this.cancel = button("button.danger", ({ order }) => api.delete(`/orders/${order.id}`), "Cancel the order");
     const edit = button("button", (indication) => editIndications([indication]), "Edit…");
     [this.status, this.help] = [h("div"), h("p.muted")];
+    this.coarse = h("p.faint", { title: COARSE }, "≈ Matched on rounded sizes, after several changes today.");
     const offers = h(".offers", this.take, this.activate, this.automate, this.invite, this.cancel, edit);
-    this.element = h("section.card.idle", { "aria-label": "Standing" }, this.status, this.help, offers);
+    this.element = h("section.card.idle", { "aria-label": "Standing" }, this.status, this.help, this.coarse, offers);
   }
 
   /** Null when no indication is shown. */
@@ -48,6 +50,7 @@ export class IdleCard {
     setText(this.takeLabel, `${format.words(side)} up to ${format.quantity(working)} at the mid`);
     setClass(this.take, "take-block primary", side);
     setClass(this.activate, !contras.some((contra) => contra.active) && "primary");
+    this.coarse.hidden = !indication.coarse;
     this.take.hidden = !block;
     this.take.disabled = !this.#guard.armed;
     this.activate.hidden = state === "active" || !(contras.length || state === "outside");
