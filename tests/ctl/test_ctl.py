@@ -6,6 +6,7 @@ import socket
 import pytest
 
 from tests.fix.certificates import certificate
+from tests.support.conduct import latest_alert, probe
 from tests.support.fix_client import FixClient
 from tests.support.process import PASSWORD, VenueProcess
 from tests.support.staffed import staffed_venue
@@ -58,7 +59,7 @@ def test_there_is_a_command_for_every_staff_call():
 def test_every_look_prints(ctl, v):
     v.advance(11)
     needs = {"history": [v.traded], "activity": ["alpha"], "check-price": ["0700.HK", "close", "400"]}
-    needs["messages"] = ["FEED"]
+    needs |= {"messages": ["FEED"], "scorecard": ["alpha"], "alert": [v.olga.get("/ops/alerts")[0]["id"]]}
     printed = {name: ctl(name, *needs.get(name, [])) for name, call in CALLS.items() if call.method == "GET"}
     assert {name: text for name, (status, text) in printed.items() if status or not text.strip()} == {}
     assert printed["trades"][1].splitlines()[1].split()[3:9] == ["0700.HK", "block", "10,000", "400", "alpha", "beta"]
@@ -230,3 +231,20 @@ def test_fwd_4_price_with_previous_day_corrects_the_trades_that_wait_overnight(c
         assert ctl("--url", own.url, "price", "0700.HK", "close", "402", "--previous-day") == (0, "Done.\n")
         assert own.olga.get("/ops/trades?from=2026-03-10")[0]["price"] == "402"
         assert [own.olga.get("/ops/stocks?search=0700")[0][name] for name in ("prev_close", "close")] == ["402", None]
+
+
+def test_sur_2_compliance_works_an_alert_and_reads_a_scorecard(tmp_path, ctl):
+    with staffed_venue(tmp_path) as v:
+        v.trade()
+        v.order("BETA", "sell", 20_000)
+        probe(v)
+        alert, cora = latest_alert(v, "probing")["id"], ("--url", v.url, "--user", "cora")
+        assert alert in ctl("alerts", "--conduct", "--state", "open", "--subject", "gamma", *cora)[1]
+        assert ctl("take-alert", alert, *cora) == (0, "Taken up.\n")
+        assert "withheld while anything in it is live" in ctl("alert", alert, *cora)[1]
+        v.move_to("2026-03-11T02:00:00Z")
+        assert ctl("close-alert", alert, "--finding", "Warned\x1b[2J", *cora) == (0, "Closed.\n")
+        printed = ctl("alert", alert, *cora)[1]
+        assert "Warned\\x1b[2J" in printed and "resting block orders.  [quote 399 / 401, see " in printed
+        assert re.search("gamma .* 1 probing", ctl("scorecards", *cora)[1])
+        assert re.search("2026-03-10 .* 0.00 bps at 600 s", ctl("scorecard", "alpha", *cora)[1])

@@ -59,6 +59,7 @@ _FIRM, _SYMBOL = Argument("firm", "the firm's name"), Argument("symbol", "the st
 _INSTRUCTION = Argument("id", "the instruction's ID")
 _SESSION = Argument("session", "its SenderCompID")
 _TRADE, _ORDER = Argument("trade", "the trade's ID"), Argument("order", "the order's ID")
+_ALERT = Argument("alert", "the alert's ID")
 _REASON = Argument("--reason", "why, for the record", required=True)
 _GROUND = Argument("--ground", "needed in the block book", choices=("error", "consent"))
 _QUANTITY = Argument("--quantity", "the new quantity", type=whole_number, metavar="N")
@@ -77,6 +78,7 @@ _DAY_PRICE = (
 )
 _REPORT = "trade action state due overdue broker rejected_by symbol quantity price reason"
 _DESK_ORDER = "id firm symbol side quantity filled limit book state"
+_SCORES = "requests firm_up_pct matches action_pct orders resting_seconds trades alerts contra_mark_outs"
 _ORDERS = "id time firm symbol side book quantity filled limit state staff"
 
 # fmt: off
@@ -194,7 +196,19 @@ GROUPS: dict[str, tuple[Call, ...]] = {
     "Oversight": (
         _list("history", "why an order, indication or trade went as it did", Argument("id", "its ID"),
               path="/ops/history/{id}"),
-        _list("alerts", "alerts, newest first", *DAYS, columns="time kind subject text"),
+        _list("alerts", "alerts, newest first", *DAYS,
+              Argument("--state", "only these", choices=("open", "taken", "closed", "unclosed")),
+              Argument("--kind", "only this kind"), Argument("--subject", "only this firm's, session's or market's"),
+              Argument("--conduct", "only those on a firm's conduct", action="store_const", const="true"),
+              columns="time kind subject state by id text"),
+        _look("alert", "an alert with its evidence", _ALERT, path="/ops/alerts/{alert}"),
+        _act("take-alert", "compliance: take up an alert", "/ops/alerts/{alert}/take", _ALERT, done="Taken up."),
+        _act("close-alert", "compliance: close an alert with a finding", "/ops/alerts/{alert}/close", _ALERT,
+             Argument("--finding", "what was found, for the record", required=True),
+             question="Close the alert ({})? It cannot be opened again.", done="Closed."),
+        _look("scorecards", "every firm's scorecard, for past days", *DAYS, columns=f"firm {_SCORES}"),
+        _look("scorecard", "one firm's scorecard, day by day", _FIRM, *DAYS, path="/ops/scorecards/{firm}",
+              columns=_SCORES),
         _list("access-log", "every call that staff made", _USER, *DAYS, columns="time user role method status path"),
         _list("acts", "what staff did, in words", _USER, *DAYS, columns="time user refused subject text"),
         _look("volumes", "volume by firm and month, with the ten largest users", *DAYS,

@@ -9,6 +9,11 @@ _TIME = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d:\d\d)(?:\.\d+)?Z")
 _FIGURE = re.compile(r"-?[\d,]+(\.\d+)?|-")
 _UNGROUPED = ("next_in", "next_out", "status")  # figures that people compare with a FIX log, or know by sight
 _MOST_STRANGERS = 5
+_EVIDENCE = {
+    "shown": "Evidence:",
+    "withheld": "The evidence is withheld while anything in it is live.",
+    "none": "This kind of alert has no evidence.",
+}
 
 
 def harmless(text: str) -> str:
@@ -50,6 +55,19 @@ def story(steps: list[Row]) -> Iterator[str]:
         yield harmless(f"{step['time']}  {step['text']}{f'  [{said}]' if said else ''}")
         if step["orders"]:
             yield from (f"    {line}" for line in table(step["orders"], []))
+
+
+def case(answer: Row) -> Iterator[str]:
+    yield from show(answer["alert"], [])
+    yield from (harmless(f"{review['time']}  {review['action']} by {review['by']}") for review in answer["reviews"])
+    yield from ("", _EVIDENCE[answer["evidence"]])
+    for step in answer["steps"]:
+        quote = f"quote {step['bid']} / {step['ask']}, " if step["bid"] else ""
+        yield harmless(f"{step['time']}  {step['text']}  [{quote}see {', '.join([step['see'], *step['others']])}]")
+
+
+def scorecard(card: Row, columns: list[str]) -> Iterator[str]:
+    yield from table([*card["days"], card | {"day": "all"}], ["day", *columns])
 
 
 def sessions(rows: list[Row], incidents: list[Row], columns: list[str]) -> Iterator[str]:
@@ -116,6 +134,10 @@ def _brief(item: Row) -> str:
         return f"{item['book']} {item['opens'][11:16]}-{item['closes'][11:16]}Z"
     if "cause" in item:
         return f"{item['stocks']:,} {item['label']}"
+    if "bps" in item:
+        return f"{item['bps']} bps at {item['seconds']:g} s"
+    if item.keys() == {"kind", "count"}:
+        return f"{item['count']:,} {item['kind']}"
     if "connected" in item:
         return f"{item['session']} {'up' if item['connected'] else 'DOWN'}"
     return " ".join(f"{name}={_cell(name, value)}" for name, value in item.items())

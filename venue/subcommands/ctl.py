@@ -77,6 +77,10 @@ def _run(arguments: argparse.Namespace) -> None:
         print(*output.story(answer), sep="\n")
     elif call and call.name == "sessions":
         print(*output.sessions(answer, incidents, call.columns.split()), sep="\n")
+    elif arguments.command == "alert":
+        print(*output.case(answer), sep="\n")
+    elif call and call.name == "scorecard":
+        print(*output.scorecard(answer, call.columns.split()), sep="\n")
     elif arguments.command == "messages":
         print(*output.messages(answer), sep="\n")
     elif arguments.command == "calendar":

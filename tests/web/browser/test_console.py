@@ -71,8 +71,8 @@ def test_ops_3_each_role_has_only_its_screens_and_every_one_loads(v, console):
     screens = {
         "cody": "Matches,Markets,Calendar",
         "seth": "Markets,Calendar,Orders,Trades,Exceptions,Allocations,Error account,History,Exports",
-        "cora": "Markets,Calendar,Configuration,Orders,Trades,Exceptions,Allocations,Error account,Alerts,History,"
-        "Staff log,Volumes,Exports",
+        "cora": "Markets,Calendar,Configuration,Orders,Trades,Exceptions,Allocations,Error account,Alerts,"
+        "Surveillance,Scorecards,History,Staff log,Volumes,Exports",
     }
     for user, titles in screens.items():
         page = console(user)

@@ -31,7 +31,10 @@ def test_auto_5_a_split_by_firm_and_the_house_class_are_explained(cleared):
 
 def test_cond_7_an_order_that_an_election_passed_over_is_explained(cleared):
     cleared.ben.patch("/elections", proprietary_contras=False, conditional_contras=False)
-    house, conditional = cleared.order("DESKCO", "buy", 10_000), cleared.order("GAMMA", "buy", 10_000, tags={23012: "C"})
+    house, conditional = (
+        cleared.order("DESKCO", "buy", 10_000),
+        cleared.order("GAMMA", "buy", 10_000, tags={23012: "C"}),
+    )
     cleared.order("ALPHA", "buy", 4_000)
     told = parts(cleared, cleared.order("BETA", "sell", 12_000))
     assert [told[order]["rule"] for order in (house, conditional)] == ["WHO-5", "COND-7"]

@@ -79,7 +79,7 @@ def test_an_export_keeps_text_as_text(v):
     assert f"'{FORMULA}" in [row["account"] for row in rows]
     book = openpyxl.load_workbook(io.BytesIO(v.export("ann", "/activity/export?format=xlsx")))
     first = dict(zip((cell.value for cell in book["trades"][1]), book["trades"][2], strict=True))
-    assert book.sheetnames == ["trades", "orders", "indications", "matches"]
+    assert book.sheetnames == ["trades", "orders", "indications", "matches", "mark-outs"]
     assert (first["account"].value, first["account"].data_type, first["price"].value) == (FORMULA, "s", 400)
 
 

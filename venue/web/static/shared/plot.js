@@ -10,8 +10,9 @@ export class Plot {
   #points = [];
   #draw = oncePerFrame(() => this.#drawNow());
 
-  constructor({ label, kind = "bars", format = compact, empty = "Nothing to plot yet" }) {
-    Object.assign(this, { label, kind, format, empty });
+  /** `span` has values that the axis must always reach. */
+  constructor({ label, kind = "bars", format = compact, empty = "Nothing to plot yet", span = [] }) {
+    Object.assign(this, { label, kind, format, empty, span });
     this.element = h(".plot");
     new ResizeObserver(this.#draw).observe(this.element);
   }
@@ -29,7 +30,7 @@ export class Plot {
     const { clientWidth: width, clientHeight: height } = this.element;
     const points = this.#points;
     if (!points.length || !width) return void fill(this.element, h(".empty", this.empty));
-    const levels = gridLevels(points.flatMap(({ value, base = 0, mark = value }) => [value, base, mark]));
+    const levels = gridLevels(points.flatMap(({ value, base = 0, mark = value }) => [value, base, mark]).concat(this.span));
     const slot = (width - MARGIN.left - MARGIN.right) / points.length;
     const x = (index) => MARGIN.left + slot * (index + 0.5);
     const y = (value) =>

@@ -21,7 +21,7 @@ const figure = (plot) => h("figure", h("h3", plot.label), plot.element);
 
 export class Scorecard {
   constructor() {
-    const rate = (label, empty) => new Plot({ label, empty, format: percent });
+    const rate = (label, empty) => new Plot({ label, empty, format: percent, span: [100] });
     this.firmUps = rate("Firm-up rate by day", "No requests");
     this.actions = rate("Action rate by day", "No matches on past days");
     this.resting = new Plot({ label: "Average minutes resting, by day", empty: "No orders" });

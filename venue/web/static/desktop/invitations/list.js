@@ -107,7 +107,11 @@ function moveLimit({ id, symbol, limit }) {
 
 function sent({ id, symbol, side, left, minimum, limit, expires, interested, away, prompted }) {
   const cancel = h("button.small.danger", { onclick: () => attempt(() => api.delete(`/invitations/${id}`)) }, "Cancel");
-  const move = (selector) => h(selector, { onclick: () => moveLimit({ id, symbol, limit }) }, "Move limit…");
+  const move = h(
+    prompted ? "button.small.primary" : "button.small",
+    { onclick: () => moveLimit({ id, symbol, limit }) },
+    "Move limit…",
+  );
   return [
     h(
       ".row",
@@ -118,15 +122,11 @@ function sent({ id, symbol, side, left, minimum, limit, expires, interested, awa
       away && badge("Limit away", "warn"),
     ),
     h(
-      ".row",
-      h(
-        "span.muted.grow",
-        `Min. ${format.quantity(minimum)} · ${limit ? `limit ${format.price(limit)}` : "no limit"} · `,
-        countdown(expires),
-      ),
-      !prompted && move("button.small"),
-      cancel,
+      "p.muted",
+      `Min. ${format.quantity(minimum)} · ${limit ? `limit ${format.price(limit)}` : "no limit"} · `,
+      countdown(expires),
     ),
-    prompted && h(".row", h("p.warn.grow", "Your limit has been away for a while."), move("button.small.primary")),
+    prompted && h("p.warn", "Your limit has been away for a while. Move it?"),
+    h(".row", move, h(".grow"), cancel),
   ];
 }
