@@ -175,7 +175,6 @@ class Peer:
     def _rejected_by_peer(self, message: Inbound) -> Sequence[Command]:
         """Its own text stays out of the alert, as it may tell of a live order."""
         fields, seq = message.fields, whole_number(message.fields.get("45", ""))
-        log.warning("a session rejected a message", session=self.settings.name, seq=seq)
         if message.kind == "Q":
             return self.complaints.alert("fill_rejected", f"does not know a trade{self._reference(message)}")
         tag = f", for tag {number}" if (number := whole_number(fields.get("371", ""))) else ""
