@@ -6,7 +6,7 @@ import os
 import platform
 from pathlib import Path
 
-from benchmarks import core, indications, lifetime, speed
+from benchmarks import core, crowds, indications, lifetime, speed
 
 BENCHMARKS = {
     "throughput": speed.against_the_floor,
@@ -14,6 +14,7 @@ BENCHMARKS = {
     "sessions": speed.many_sessions,
     "core": core.mixed_flow,
     "depth": core.depth,
+    "crowds": crowds.crowds,
     "indications": indications.match_to_stream,
     "idle": lifetime.idle,
     "start": lifetime.second_start,

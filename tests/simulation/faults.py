@@ -63,7 +63,7 @@ TRADING_FAULTS = (
     Fault("AUTO-6: India splits equally", "books.block.crossing",
           'split_equally if method == "split" else fill_in_turn', "split_equally"),
     Fault("AUTO-3: the taker's minimum quantity is ignored", "books.block.crossing",
-          "if (least := need(taker)) and", "if (least := 0) and"),
+          "if least and sum(", "if False and sum("),
     Fault("AUTO-7: the wrong side's election is read", "books.block.crossing",
           "one if other.tier else other", "other if other.tier else one"),
     Fault("AUTO-8: firms of one group meet", "books.block.crossing",

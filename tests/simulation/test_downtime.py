@@ -3,7 +3,7 @@
 from tests.simulation.auditor.market.news import FeedSays, Level, News
 from tests.simulation.runner import Restart
 from tests.simulation.shrink import Replay
-from venue.core.model.commands import AddIndication, ChangeSettings, Connect, NewOrder
+from venue.core.model.commands import AddIndication, ChangeSettings, Connect, Elect, NewOrder
 from venue.core.model.events import Notice
 from venue.core.model.units import SCALE, SECOND
 
@@ -45,6 +45,7 @@ def test_opp_2_an_opportunity_goes_with_a_match_that_came_and_went_while_the_ven
     steps = [
         (midnight, Restart()),
         (now, Connect("FEED")),
+        (now, Elect("gamma", {"proprietary_contras": True})),
         (now, quote("S0.HK", 391, 392, last=390)),
         (now, AddIndication("gamma", "gamma_1", "S0.HK", "sell", 10_000)),
         (now, NewOrder("PARTNER2", "kept", "S0.HK", "buy", 10_000)),

@@ -58,6 +58,12 @@ def in_time_order(queues: list[Queue], worst: int, skip: Skip | None = None) -> 
     return merged([queue.walk(worst, worst, 0, skip) for queue in queues])
 
 
+def falls_short(queues: list[Queue], worst: int, quantity: int) -> bool:
+    """Whether their sums show that they do not have so much. Short queues are as quickly walked, and are not summed."""
+    is_deep = not all(queue.root.is_leaf for queue in queues)
+    return is_deep and sum([queue.sizes_to(worst).total for queue in queues]) < quantity
+
+
 class Misfits:
     """Skips orders that a taker may not meet, that need more than it has, or that have less than it needs."""
 

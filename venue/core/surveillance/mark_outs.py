@@ -47,6 +47,7 @@ class MarkOuts:
         now_us, watch = self._context.now_us, self.watched.get(trade.symbol)
         for after_us in stock.market.setup.mark_outs_us:
             if (due_us := trade.time_us + after_us) > now_us:
+                stock.in_use = True  # after a restart it may have no order, and its quotes must still be heard
                 watch = watch or self.watched.setdefault(trade.symbol, Watch(mid))
                 if not watch.dues or (due_us < watch.dues[0] and watch.dues[0] > now_us + SECOND):
                     self._context.timers.set(_TIMER, trade.symbol, due_us)

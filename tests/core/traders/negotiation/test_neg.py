@@ -459,3 +459,44 @@ def test_rpt_4_returned_shares_do_not_outrun_a_lowered_indication(india):
     india.sell("delta", 80_000, symbol=INDIA)
     execute(india, 0)
     assert india.seen(BrokerOrder)[-1].quantity == 30_000
+
+
+@pytest.mark.parametrize("limit", ["400.09", "1"])
+def test_neg_2_a_mid_peg_invitation_goes_when_its_sender_shuts_out_the_mid_and_earns_no_priority(limit):
+    floor = Floor()
+    buy, sell = floor.pair()
+    buy.propose(50_000)
+    buy.replace(100_000, limit)
+    assert sell.notices[-3:].count("withdrawn") == 1 and sell.view.negotiation is None
+    assert floor.indicate("gamma", "buy", 100_000).propose(50_000) is None
+
+
+def test_neg_2_a_mid_peg_stays_if_the_mid_has_left_its_limit_or_the_new_limit_allows_it():
+    floor = Floor()
+    buy, sell = floor.pair()
+    buy.propose(50_000)
+    buy.replace(100_000, "400.1")
+    floor.quote("400.1", "400.3")
+    buy.replace(90_000, "400.1")
+    buy.change(working=80_000)
+    assert sell.proposal and sell.accept() == "outside_limit"
+
+
+def test_neg_2_a_mid_peg_counter_is_withdrawn_likewise_and_the_negotiation_stays_open():
+    floor = Floor()
+    buy, sell = floor.pair()
+    buy.propose(50_000, "400")
+    sell.propose(50_000)
+    sell.replace(60_000, "400.2")
+    assert buy.view.negotiation and buy.proposal is None
+
+
+def test_neg_10_a_lower_working_quantity_does_not_lower_the_minimum():
+    floor = Floor()
+    buy, sell = floor.pair()
+    buy.propose(10_000)
+    sell.accept()
+    buy.change(working=100)
+    assert buy.contras == [True] and buy.propose(100) == "below_minimum"
+    sell.propose(2_000)
+    assert buy.accept() == "below_minimum"

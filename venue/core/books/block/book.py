@@ -40,7 +40,7 @@ class BlockBook:
         self._listing, self._orders, self._tries = listing, orders, tries
         self._crossing, self._rounds = crossing, rounds
         self.by_symbol: dict[str, Resting] = {}
-        self.on_coarse: Signal[str, Stock, Side] = Signal()  # a firm's conditional order is past its exact tries
+        self.on_tried: Signal[str, Stock, Side] = Signal()  # a firm's conditional order rests with new sizes
 
     def arrive(self, order: Order, stock: Stock) -> None:
         if order.conditional:
@@ -68,15 +68,15 @@ class BlockBook:
             self.rest(order, stock)
             self.check_remainder(order, stock)
             self._listing.stir(stock)
-            if order.coarse:
-                self.on_coarse.send(order.firm, stock, order.side)
+            if order.conditional:
+                self.on_tried.send(order.firm, stock, order.side)
 
     def lowered(self, order: Order, stock: Stock) -> None:
         """Its quantity was, which keeps its place."""
         self.check_remainder(order, stock)
         self.try_sizes(order, stock)
-        if order.coarse:
-            self.on_coarse.send(order.firm, stock, order.side)
+        if order.conditional:
+            self.on_tried.send(order.firm, stock, order.side)
 
     def take_from(self, match: Match, stock: Stock, contras: list[Queue]) -> None:
         """Have a trader's immediate order take from these (PROXY-3). What it does not get is cancelled."""

@@ -13,7 +13,7 @@ from venue.core.market.stock import Stock
 from venue.core.model.events import MOST_PASSED, Allocation, Share
 from venue.core.model.rows import Order
 from venue.core.model.terms import OPPOSITE
-from venue.core.orders.book_side import Misfits, in_time_order
+from venue.core.orders.book_side import Misfits, falls_short, in_time_order
 from venue.core.orders.queue import Kind, Lane, Queue, price_key
 from venue.core.post_trade.completion import Completion
 
@@ -77,6 +77,8 @@ class Crossing:
         quantity, minimum = room(taker), stock.order_minimum
         if stock.market.setup.least_block:
             minimum = max(minimum, least_shares(stock, match.price))
+        if (least := need(taker)) and falls_short(self._willing(match, stock, contras), match.worst, least):
+            return False
         for queues in self._classes(contras):
             if quantity < minimum:
                 break
@@ -92,7 +94,7 @@ class Crossing:
             match.shares += shares
             for _, share in shares:
                 quantity -= share
-        if (least := need(taker)) and sum([min(share, offer(order)) for order, share in match.shares]) < least:
+        if least and sum([min(share, offer(order)) for order, share in match.shares]) < least:
             match.passed += [Share(order.id, 0, "AUTO-3") for order, _ in match.shares]
             match.shares = []
         return bool(match.shares)
@@ -138,6 +140,9 @@ class Crossing:
         return not elections["unreliable_contras"] and (
             self._rates.is_low(conditional.owner, terms) or self._rates.is_low(conditional.firm, terms)
         )
+
+    def _willing(self, match: Match, stock: Stock, queues: list[Queue]) -> list[Queue]:
+        return [queue for queue in queues if not self._passes_over(match, queue.kind, stock)]
 
     def _classes(self, queues: list[Queue]) -> list[list[Queue]]:
         if len(queues) == 1:

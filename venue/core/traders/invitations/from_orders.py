@@ -38,7 +38,7 @@ class OrderInvitations:
         self._proxy, self._invitations = proxy, invitations
         self._withdrawn = store.table("withdrawn_us", int)  # by order
         self.watched: dict[str, dict[str, dict[str, Order]]] = {}  # by symbol and then firm: its open orders
-        self._fruitless: dict[str, object] = {}  # by order: the circumstances in which it last found nobody
+        self._fruitless: dict[str, dict[Search, object]] = {}  # by symbol: the circumstances in which each found nobody
         self.find_orders()
         context.timers.on("invitation_due", self._look_again)
         context.timers.on("invitation_away", lambda key: self._look_again(invitations.by_id[key].order_id))
@@ -88,7 +88,7 @@ class OrderInvitations:
             minimums: dict[str, int] = {}
             for order in sorted(earliest, key=lambda order: order.rank):
                 sent = order.id in self._invitations.by_symbol.get(stock.symbol, ())
-                if sent or order.routing == "away" or self._fruitless.get(order.id) == circumstances:
+                if sent or order.routing == "away":
                     continue
                 if order.owner not in minimums:
                     minimums[order.owner] = self._minimum(order.owner, stock, terms)
@@ -104,11 +104,11 @@ class OrderInvitations:
     def forget(self, order: Order) -> None:
         if (firms := self.watched.get(order.symbol)) and firms.get(order.firm, {}).pop(order.id, None):
             self._withdrawn.drop(order.id)
-            self._fruitless.pop(order.id, None)
             if not firms[order.firm]:
                 del firms[order.firm]
             if not firms:
                 del self.watched[order.symbol]
+                self._fruitless.pop(order.symbol, None)
 
     def _linger(self, invitation: Invitation, order: Order, terms: Inviting) -> None:
         """The wait must not need the order: when that is shelved would tell how busy its firm is (DARK-1)."""
@@ -139,7 +139,7 @@ class OrderInvitations:
             remainder = left_after(order, stock, now_us, terms.worked_horizon_us)
         if remainder * SCALE < minimum * terms.order_minimum_multiple:
             return
-        if order.round or order.waiting or order.out or self._proxy.is_matched(order, stock):
+        if order.round or order.waiting or order.out:
             return
         # Sent again while the limit is still away, it would undo its own withdrawal (INV-11).
         if order.id in self._withdrawn.rows and (stock.mid is None or _is_far(order, stock)):
@@ -147,11 +147,13 @@ class OrderInvitations:
         days = terms.order_lookback_days if own.lookback_days is None else own.lookback_days
         most = terms.order_recipients if own.recipients is None else own.recipients
         search = Search((order.owner, order.trader), order.side, minimum, days, most, client=order.firm)
+        if self._fruitless.get(stock.symbol, {}).get(search) == circumstances or self._proxy.is_matched(order, stock):
+            return
         if found := self._invitations.recipients(stock, search):
             self._invitations.send(self._context.new_id(), order, minimum, found, manual=False)
             self._listing.stir(stock)  # its sender may now be a recipient of another's (INV-5)
         else:
-            self._fruitless[order.id] = circumstances
+            self._fruitless.setdefault(stock.symbol, {})[search] = circumstances
 
     def _has_stayed_away(self, invitation: Invitation, order: Order, stock: Stock, terms: Inviting) -> bool:
         """Whether the limit is away now and was one wait ago. If not, look again when that could first be so."""

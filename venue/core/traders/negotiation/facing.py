@@ -9,7 +9,7 @@ from venue.core.firms.participants import Participants
 from venue.core.market.stock import Stock
 from venue.core.model.rows import Indication, Order
 from venue.core.model.terms import OPPOSITE
-from venue.core.orders.book_side import Misfits
+from venue.core.orders.book_side import Misfits, falls_short
 from venue.core.orders.queue import EMPTY, Kind, Queue, price_key
 from venue.core.post_trade.completion import Completion, party
 from venue.core.traders.indications.indications import sizes
@@ -51,10 +51,7 @@ class Facing:
     ) -> bool:
         """`wanted` is what the indication offers and demands. An order must have `least`."""
         queues, worst = self._willing(indication, stock, tier, price)
-        if not queues:
-            return False
-        is_deep = not all(queue.root.is_leaf for queue in queues)
-        if is_deep and sum(queue.sizes_to(worst).total for queue in queues) < wanted[1]:
+        if not queues or falls_short(queues, worst, wanted[1]):
             return False
         return come_to(self._able(indication, stock, queues, worst, wanted[0], least), wanted[1])
 
