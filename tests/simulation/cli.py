@@ -10,6 +10,7 @@ from collections import Counter, defaultdict
 from contextlib import contextmanager
 
 from tests.simulation import faults, leaks
+from tests.simulation.conduct import measure, steps
 from tests.simulation.shrink import as_program, replay_disturbed, shrink
 from tests.simulation.simulator import Run
 
@@ -29,10 +30,13 @@ def main(arguments=None):
         "--faults", nargs="*", metavar="TEXT", help="plant each fault, or those with TEXT in their names, in turn"
     )
     mode.add_argument("--leaks", action="store_true", help="rerun each seed without its bystanders, and compare")
+    mode.add_argument("--conduct", action="store_true", help="a day a seed, of adversaries beside honest firms")
     options = parser.parse_args(arguments)
     gc.set_threshold(100_000)  # a run makes millions of short-lived objects, and few cycles
     seeds = range(options.seed, options.seed - (-options.commands // RUN_COMMANDS))
     with _mapper(options.jobs) as each:
+        if options.conduct:
+            return _measure_conduct(seeds, each)
         if options.faults is None:
             return (_look_for_leaks if options.leaks else _simulate)(seeds, each)
         chosen = [fault for fault in faults.FAULTS if any(text in fault.name for text in options.faults or [""])]
@@ -127,17 +131,33 @@ def _find(fault, seed, commands):
     return run.violation and (len(run.steps), run.violation.rule)
 
 
+def _measure_conduct(seeds, each):
+    counts = Counter()
+    for day in each(measure.one_day, seeds):
+        counts.update(day)
+    _print_coverage(counts)
+    named, days = counts["honest", "named"], counts["honest", "days"]
+    print(f"\nSeeds {seeds[0]} to {seeds[-1]}: {named} of {days:,} honest firms' days raised a SUR alert.")
+    return measure.failed(counts)
+
+
 def _look_for_leaks(seeds, each):
-    totals = Counter()
-    for seed, result in zip(seeds, each(leaks.compare, seeds), strict=True):
-        totals.update(bystanders=result.bystanders, compared=result.compared, differences=len(result.differences))
-        for difference in result.differences:
-            print(f"seed {seed}: {difference}", flush=True)
-    print(
-        f"Seeds {seeds[0]} to {seeds[-1]}: {totals['bystanders']:,} orders and indications removed or changed, "
-        f"{totals['compared']:,} messages and views compared, {totals['differences']} differences."
-    )
-    return bool(totals["differences"])
+    differences = 0
+    for compare, what in (
+        (leaks.compare, "orders and indications removed or changed"),
+        (steps.compare, "contras changed within a step (DARK-5)"),
+    ):
+        totals = Counter()
+        for seed, result in zip(seeds, each(compare, seeds), strict=True):
+            totals.update(changed=result.bystanders, compared=result.compared, differences=len(result.differences))
+            for difference in result.differences:
+                print(f"seed {seed}: {difference}", flush=True)
+        print(
+            f"Seeds {seeds[0]} to {seeds[-1]}: {totals['changed']:,} {what}, "
+            f"{totals['compared']:,} messages and views compared, {totals['differences']} differences."
+        )
+        differences += totals["differences"]
+    return bool(differences)
 
 
 if __name__ == "__main__":

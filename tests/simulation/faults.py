@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from types import CodeType
 from typing import NamedTuple
 
+from tests.simulation.conduct.faults import CONDUCT_FAULTS
 from tests.simulation.office_faults import HUB_LEAK, OFFICE_FAULTS
 
 
@@ -279,4 +280,5 @@ EXCHANGE_FAULTS = (
           'self._context.alert("price_missing", text, code)', "pass"),
 )
 # fmt: on
-FAULTS = tuple(Fault(*fault) for fault in (*OFFICE_FAULTS, HUB_LEAK)) + TRADING_FAULTS + PRICE_FAULTS + EXCHANGE_FAULTS
+FAULTS = tuple(Fault(*fault) for fault in (*OFFICE_FAULTS, HUB_LEAK, *CONDUCT_FAULTS))
+FAULTS += TRADING_FAULTS + PRICE_FAULTS + EXCHANGE_FAULTS

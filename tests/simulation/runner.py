@@ -49,8 +49,8 @@ class Relist(Struct):
 class Runner:
     """With `thorough`, every step is stored and compared, so that a fault shows at the step that has it."""
 
-    def __init__(self, seed, thorough=False, audited=True):
-        self.world, self.thorough = World(seed), thorough
+    def __init__(self, seed, thorough=False, audited=True, world=World):
+        self.world, self.thorough = world(seed), thorough
         self.auditor = Auditor() if audited else upheaval.Bookkeeper()
         self.deadlines = self.auditor.facts.deadlines if audited else None
         self.engine, self.twin, self.door = None, None, Door(self.world)
@@ -89,7 +89,7 @@ class Runner:
             action = Reload(self.variant)
         if type(action) is Reload:
             self.variant = action.variant
-            make = upheaval.upset if action.variant >= upheaval.FIRST_VARIANT else World.variant
+            make = upheaval.upset if action.variant >= upheaval.FIRST_VARIANT else type(self.world).variant
             setup, instruments = make(self.world, action.variant)
             instruments = {key: replace(line, **self.relisted.get(key, {})) for key, line in instruments.items()}
             self.door.configure(instruments)

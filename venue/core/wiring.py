@@ -171,7 +171,7 @@ def _conduct(p: Parts) -> None:
     p.firm_up_rates.on_score.leads_to(p.scores.scored)
     p.firm_up_rates.on_low.leads_to(p.scores.low_rate)
     p.participants.on_bar.leads_to(p.order_endings.firm_barred)
-    p.block.on_coarse.leads_to(p.probing.count_sizes)
+    p.block.on_tried.leads_to(p.probing.count_sizes)
     p.rounds.on_backed_out.leads_to(p.probing.backed_out)
     p.indications.on_own_change.leads_to(p.probing.own_change)
     p.indications.on_tried.leads_to(p.probing.tried)

@@ -35,7 +35,6 @@ class Auditor:
         self.desktops = Desktops(self.traders)
         self.brokers.on_return = self.traders.follow_order
         facts.on_day_start.append(lambda _: self._enforce_restrictions())
-        self.books.on_shared = self.books.on_backed_out = self.books.firm_ups.on_low = lambda _: None
         self.events, self.refusal = (), None
         self.on_command = {
             c.NewOrder: orders.new,
@@ -51,7 +50,7 @@ class Auditor:
             c.FeedPace: lambda command: self.feed.pace(command, self.events),
             c.LiftSuspension: lambda command: self.feed.lift_suspension(command, self.refusal),
             BrokerSays: self._broker_says,
-            c.ReviseTrade: lambda command: self.reporting.revise(command, self.refusal),
+            c.ReviseTrade: self._revise,
             c.ClearException: lambda command: self.reporting.clear(command, self.refusal),
         }
         self.on_staff = {
@@ -132,15 +131,12 @@ class Auditor:
         while touched:
             _, stock = touched.popitem()
             for book in BOOKS:
-                if (
-                    stock.orders[book]
-                    or stock.tasks[book]
-                    or stock.expected[book]
-                    or (stock.firm_first and book == "block")
-                ):
+                is_busy = stock.orders[book] or stock.tasks[book] or stock.expected[book]
+                if is_busy or (stock.firm_first and book == "block"):
                     self._check_book(stock, book)
             self.desktops.check(stock)
             self.alerts.check_held_up(stock)
+        self.books.conduct.check()
 
     def _check_book(self, stock, book):
         expected = self.books.next_expected(stock, book)
@@ -154,6 +150,7 @@ class Auditor:
     def _alert(self, alert):
         self.reporting.alert(alert)
         self.alerts.hear(alert)
+        self.books.conduct.hear(alert)
 
     # Reports
 
@@ -229,6 +226,7 @@ class Auditor:
         self.allocations.filled(trade, trade.fills[-1])
         require(report.indicative == trade.indicative, "FWD-3", "wrongly marked as indicative or final:", report)
         self.ledger.fill(order, report)
+        self.books.conduct.filled(trade, order)
         if order.book == "block" and not trade.routed:
             self.books.tries.start_afresh(order.firm, stock, order.side)
         self.ledger.check_commission(order, report, from_broker and not from_broker.contra)
@@ -294,7 +292,15 @@ class Auditor:
         require(allowed == (not self.refusal), "WHO-5", "wrongly taken or refused:", command)
         if allowed:
             firm.elected |= command.elections
+            for indication in firm.indications:
+                indication.is_changed = True
             self.facts.touch_all()
+
+    def _revise(self, command):
+        self.reporting.revise(command, self.refusal)
+        if not self.refusal and command.action == "correct" and command.price:
+            trade = self.reporting.trades[command.trade_id]
+            self.books.conduct.priced(trade, {fill.order.firm for fill in trade.fills})
 
     def _broker_says(self, said):
         if type(said.meant) is c.BrokerAnswer:

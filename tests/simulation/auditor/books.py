@@ -8,6 +8,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from tests.simulation.auditor.admission import to_step
+from tests.simulation.auditor.conduct import Conduct
 from tests.simulation.auditor.facts import OTHER, require, shunned, within
 from tests.simulation.auditor.firm_ups import FirmUps, is_unreliable
 from tests.simulation.auditor.ledger import IMMEDIATE
@@ -115,8 +116,8 @@ class Round:
 class Books:
     def __init__(self, facts, ledger):
         self.facts, self.ledger = facts, ledger
-        self.tries, self.firm_ups = Tries(facts), FirmUps(facts, ledger)
-        self.on_still = self.on_shared = self.on_backed_out = None
+        self.conduct, self.on_still = Conduct(facts), None
+        self.tries, self.firm_ups = Tries(facts), FirmUps(facts, ledger, self.conduct)
         self.sweeps = {"block": self._sweep_block, "limit": self._sweep_limit, "close": self._sweep_close}
 
     # What the rest of the auditor asks
@@ -247,7 +248,7 @@ class Books:
         for order in stock.orders["block"]:
             order.mattered = order.mattered or within(order.side, order.limit, mid)
         orders = [taker, *(contra for contra, _ in shares)]
-        self.on_shared(shares)
+        self.conduct.shared(shares)
         if not in_round and any(order.must_firm_up for order in orders):
             yield from self.open_round(taker, shares)
         else:
@@ -306,7 +307,7 @@ class Books:
         stock.firm_first = stock.firm_first or bool(held.missed)
         left = not (latest.rests_as_conditional or held.missed or held.stands_by(latest, latest))
         if (left or latest in held.missed) and self.firm_ups.could_answer(stock):
-            self.on_backed_out(latest)
+            self.conduct.count("changes", latest.firm, stock)
 
     def _finish_round(self, held):
         if held.taker.stock.waits:

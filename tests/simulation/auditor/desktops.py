@@ -15,6 +15,7 @@ class Desktops:
         screens = self.traders.screens
         for event in self.traders.changed:
             if event.view == "invitation":
+                self.books.conduct.unanswered[event.firm] += event.id not in self.invitations.receipts
                 self.invitations.shown(event.trader, event.id, screens.invitation(event.firm, event.trader, event.id))
             elif event.view == "indication":
                 indication = self.traders.by_id.get(event.id)
@@ -26,10 +27,14 @@ class Desktops:
             require(indication.view is None, "IND-1", "it should have ended:", indication)
 
     def check(self, stock):
-        for indication, listed in self.talks.settle(stock).items() if stock.indications else ():
+        for indication, listed in self.talks.settle(stock).items():
             indication.mattered = indication.mattered or bool(listed)
             self.invitations.note_terms(indication)
             self._check_view(indication, listed)
+            seen = frozenset([*listed, *[PROXY] * bool(indication.view.opportunity)])
+            if indication.is_changed and seen != indication.seen:
+                self.books.conduct.count("changes", indication.firm, stock)
+            indication.seen, indication.is_changed = seen, False
         if stock.market.spec.inviting and (
             stock.orders["block"] or self.invitations.receipts or self.invitations.manual
         ):

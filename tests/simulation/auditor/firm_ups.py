@@ -14,9 +14,9 @@ def bar(ledger, firm):
 
 
 class FirmUps:
-    def __init__(self, facts, ledger):
-        self.facts, self.ledger = facts, ledger
-        self.warned, self.on_low = {}, None  # the last day on which each firm was
+    def __init__(self, facts, ledger, conduct):
+        self.facts, self.ledger, self.conduct = facts, ledger, conduct
+        self.warned = {}  # the last day on which each firm was
         facts.on_day_end.append(self._day_ended)
 
     def could_answer(self, stock):
@@ -37,7 +37,7 @@ class FirmUps:
                 continue
             if firm not in self.warned or self.warned[firm] < stock.market.day:
                 self.warned[firm] = stock.market.day
-                self.on_low(firm)
+                self.conduct.must("firm_up_rate", firm)
             if stock.market.spec.conditionals.auto_bar and not (firm.barred or firm.barred_in):
                 firm.barred_in = stock.market
                 bar(self.ledger, firm)

@@ -20,7 +20,7 @@ class Proposal:
 
 class Talk:
     def __init__(self, one, other):
-        self.sides, self.proposal, self.closes_us, self.probes = (one, other), None, None, 0
+        self.sides, self.proposal, self.closes_us, self.probes = (one, other), None, None, []
         self.firming = None  # PROXY-4: the trader's side, while a round holds it
 
     def contra(self, indication):
@@ -249,8 +249,9 @@ class Negotiations:
             # Any other refusal must come first, or it would tell whether the tolerance was reached without counting.
             others = {code for code in codes if code != "below_tolerance" and code[-1] != "?"}
             require(refusal.code != "below_tolerance" or not others, "NEG-6", "it told of the contra's size:", codes)
-            talk.probes += refusal.code == "below_tolerance"
-            if talk.probes >= stock.market.spec.negotiating.most_probes:
+            talk.probes += [indication] * (refusal.code == "below_tolerance")
+            if len(talk.probes) >= stock.market.spec.negotiating.most_probes:
+                self.books.conduct.must("probing", max(reversed(talk.probes), key=talk.probes.count).firm)
                 self.end(talk)
         elif contra is PROXY:
             self._proxy_answers(talk, mine)
@@ -291,6 +292,7 @@ class Negotiations:
         mine = indication.talk and indication.talk.proposal and indication.talk.proposal.by is indication
         admission.judge(set() if mine else {"too_late", "no_negotiation?"}, refusal and refusal.code, command)
         if not refusal:
+            self._takes_back(indication)
             self._linger(indication.talk)
 
     def walk_away(self, indication, command, refusal):
@@ -298,7 +300,12 @@ class Negotiations:
         codes = {"no_negotiation"} if not talk else {"too_late"} if talk.firming else set()
         admission.judge(codes, refusal and refusal.code, command)
         if not refusal:
+            self._takes_back(indication)
             self.end(indication.talk)
+
+    def _takes_back(self, indication):
+        if (proposal := indication.talk.proposal) and proposal.invitation and proposal.by is indication:
+            self.books.conduct.count("invitations", indication.firm, indication.stock)
 
     # The proxy
 
@@ -342,7 +349,7 @@ class Negotiations:
         if firm is not None:
             shares = self._proxy_shares(taker, price, firm) if books.available(taker) else []
         orders = [order for order, _ in shares]
-        books.on_shared(shares)
+        books.conduct.shared(shares)
         if firm is None and any(order.must_firm_up for order in orders):
             talk.firming = taker
             yield from books.open_round(taker, shares)
@@ -366,8 +373,10 @@ class Negotiations:
         return listed
 
     def _count_tries(self, stock):
-        for indication in filter(is_eligible, stock.indications):
+        for indication in (eligible := list(filter(is_eligible, stock.indications))):
             self.books.tries.judge_indication(indication)
+        for firm in {each.firm for each in (*eligible, *stock.orders["block"]) if each in eligible or each.conditional}:
+            self.books.conduct.standing(firm, stock, [i for i in eligible if i.firm is firm])
 
     def _is_spent(self, indication, listed):
         """Whether the proxy's invitation has too little behind it."""

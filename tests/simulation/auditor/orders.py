@@ -138,6 +138,7 @@ class Orders:
             self.books.answered(self._asked(command, owner), order)
         else:
             self.books.tries.judge_order(order)
+            self.books.conduct.entered(order)
             self.books.arrive(order)
         return order
 

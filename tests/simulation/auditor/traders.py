@@ -24,7 +24,7 @@ class Traders:
         facts.on_book_end.append(self._book_ended)
         self.on_indication = {
             commands.ChangeIndication: self._change,
-            commands.RemoveIndication: lambda indication, _, refusal: refusal or self.end(indication),
+            commands.RemoveIndication: lambda indication, _, refusal: refusal or self._remove(indication),
             commands.Propose: talks.propose,
             commands.Accept: talks.accept,
             commands.Decline: talks.decline,
@@ -115,7 +115,13 @@ class Traders:
         self.invitations.note(indication.stock, indication.firm, indication.trader, f"showed {indication.side}")
         self._follow(indication)
 
+    def _remove(self, indication):
+        if indication.seen:
+            self.books.conduct.count("changes", indication.firm, indication.stock)
+        self.end(indication)
+
     def _follow(self, indication):
+        indication.is_changed = True
         self.invitations.note_terms(indication)
         self.facts.touch(indication.stock)
         self.follow_order(indication)
@@ -185,7 +191,7 @@ class Traders:
             if new:
                 named = self._enter(firm, command.trader or firm.spec.sessions[command.session].trader, command, "fix")
             elif command.action == "cancel":
-                self.end(named)
+                self._remove(named)
             else:
                 self._restate(named, command.quantity, command.limit, command.placed_away)
             named.session, self.by_ioi_id[command.session, command.ioi_id] = command.session, named
@@ -209,7 +215,7 @@ class Traders:
         old = {(indication.stock.symbol, indication.side): indication for indication in swept}
         kept = [old.pop((line.symbol, line.side), None) for line in lines]
         for indication in old.values():
-            self.end(indication)
+            self._remove(indication)
         for line, held in zip(lines, kept, strict=True):
             if held is None:
                 self._enter(firm, command.trader, line, "blotter")
@@ -245,6 +251,8 @@ class Traders:
             settings |= {
                 name: value for name in command.__struct_fields__ if (value := getattr(command, name)) is not None
             }
+            for indication in self.facts.firms[command.firm].indications:
+                indication.is_changed = indication.trader == command.trader
             self.facts.touch_all()
 
     # Orders made from indications
@@ -310,6 +318,9 @@ class Traders:
         receipt = receipts.get(command.invitation_id)
         codes = set() if receipt and receipt.trader == command.trader else {"not_found"}
         admission.judge(codes, refusal and refusal.code, command)
+        if not refusal and command.answer != "reveal":
+            waiting = sum(each.trader in self.facts.firms[command.firm].spec.users for each in receipts.values())
+            self.books.conduct.unanswered[command.firm] = waiting
         if not refusal and command.answer == "dismiss":
             self.invitations.note(receipt.stock, self.facts.firms[command.firm], command.trader, "dismissed")
             del receipts[command.invitation_id]

@@ -32,12 +32,12 @@ class Scores:
         text = f"{firm} firmed up {sum(outcomes)} of its last {len(outcomes)} requests."
         self._cases.alert("firm_up_rate", firm, text, self._misses.rows[firm])
 
-    def today(self, market: MarketDay) -> list[DayScore]:
-        """It counts live orders, so it is for the operator and for each firm itself."""
+    def today(self, market: MarketDay, only: str = "") -> list[DayScore]:
+        """Every firm's, or one's. It counts live orders, so it is for the operator and for each firm itself."""
         requests = self._requests.rows.get(market.code, {})
-        days = {day.firm: day for day in self._measures.today(market)}
+        days = {day.firm: day for day in self._measures.today(market, only)}
         scores = []
-        for firm in dict.fromkeys((*days, *requests)):
+        for firm in dict.fromkeys((*days, *(firm for firm in requests if only in ("", firm)))):
             score = DayScore(firm, market.code, market.day, self._context.now_us, *requests.get(firm, (0, 0)))
             if day := days.get(firm):
                 score.matches, score.acted, score.orders = day.matches, day.acted, day.orders

@@ -183,16 +183,19 @@ class Measures:
                 totals[order.owner] = usd + supplied, count + 1, resting_us + rested_us
         return totals
 
-    def today(self, market: MarketDay) -> list[GuidelineView]:
-        """The day so far, for each firm that did anything. No shares are counted twice."""
+    def today(self, market: MarketDay, only: str = "") -> list[GuidelineView]:
+        """The day so far, for each firm that did anything, or only for one. No shares are counted twice."""
         if not market.trading:
             return []
         began_us = market.at_us(0)
         usd, orders, resting_us = Counter[str](), Counter[str](), Counter[str]()
-        for firm, totals in self._add_orders(market, self._orders.by_id.values()).items():
+        own = [
+            order for order in self._orders.by_id.values() if order.market == market.code and only in ("", order.owner)
+        ]
+        for firm, totals in self._add_orders(market, own).items():
             usd[firm], orders[firm], resting_us[firm] = totals
         for indication in self._indications.by_id.values():
-            if indication.market == market.code and indication.entered_us >= began_us:
+            if only in ("", indication.firm) and indication.market == market.code and indication.entered_us >= began_us:
                 stock = self._listing.stocks[indication.symbol]
                 traded_usd = stock.usd(indication.value) or 0
                 usd[indication.firm] += max(supplied_usd(indication, stock, self._context.now_us), traded_usd)
@@ -209,7 +212,7 @@ class Measures:
                 acted=actions[name][1],
             )
             for name, firm in self._firms.items()
-            if name in usd and firm.setup.role in TRADING_ROLES
+            if name in usd and only in ("", name) and firm.setup.role in TRADING_ROLES
         ]
 
     def _was_down_all_day(self, market: MarketDay) -> bool:

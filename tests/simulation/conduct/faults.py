@@ -1,0 +1,37 @@
+"""Faults to plant in the rules on fairness: each one's name, module, old text and new."""
+
+# fmt: off
+CONDUCT_FAULTS = (
+    ("AUTO-4: the house ranks with clients", "books.block.crossing", "HOUSE if is_house(kind, self._firms) else", "0 or"),
+    ("AUTO-5: the guard splits among orders", "books.block.crossing",
+     "groups.setdefault(self._firms[queue.kind.firm].group,", "groups.setdefault(str(queue.kind),"),
+    ("WHO-5: only a taker passes over the house", "firms.participants",
+     'not firms[other.owner].elections["proprietary_contras"] and', "False and"),
+    ("COND-5: any answer counts", "books.block.conditionals",
+     "self._stands_by(order_id, request, round_))\n", "True)\n"),
+    ("COND-5: a named client has no rate", "firms.firm_up_rates", "(request.owner, request.firm)", "(request.owner,)"),
+    ("COND-5: the guard bars nobody", "firms.firm_up_rates", "if terms.auto_bar:", "if False:"),
+    ("COND-5: a bar leaves conditional orders", "handling.unasked_endings", " and is_tried(order):", " and False:"),
+    ("COND-6: another round opens first", "books.block.conditionals", "if round_.missed:", "if False:"),
+    ("COND-7: unreliable firms are met", "books.block.crossing",
+     'return not elections["unreliable_contras"] and', "return False and"),
+    ("DARK-5: every try is exact", "books.block.tries",
+     "if len(tried.sizes) >= stock.market.setup.exact_tries:", "if False:"),
+    ("DARK-5: a demand is not rounded", "books.block.tries", "round_up(_step_above(demanded), stock.lot)", "demanded"),
+    ("DARK-5: one lot in any book starts the tries afresh", "books.block.tries", ' and trade.book == "block"', ""),
+    ("NEG-2: a mid-peg outlasts its limit", "traders.negotiation.negotiations",
+     "stock.reference if is_new_limit else None", "None"),
+    ("NEG-10: the working quantity lowers the minimum", "traders.negotiation.negotiations",
+     "side.available - side.held", "side.working"),
+    ("INV-5: an indication that is away counts", "traders.indications.indications",
+     'if not away and indication.in_range != "latest":', 'if indication.in_range != "latest":'),
+    ("INV-9: a new limit may pass the indication's", "traders.invitations.manual",
+     "        _check_limit(command.limit, indication, stock, stock.market.setup.inviting)\n", ""),
+    ("SUR-1: any change is probing", "surveillance.probing", "self._seen(indication)) != before:", "before) == before:"),
+    ("SUR-1: a trade leaves the count", "surveillance.probing", "self._cases.clear(cause, order.firm, stock)", "pass"),
+    ("SUR-1: old pings count", "surveillance.dealing", "self._context.now_us - terms.ping_window_us", "0"),
+    ("SUR-1: a group's cross is no alert", "surveillance.dealing",
+     "self._firms[one.firm].group != self._firms[other.firm].group", "one.firm != other.firm"),
+    ("SUR-1: a corrected price is no alert", "post_trade.revisions", "self.on_repriced.send(trade)", "pass"),
+)
+# fmt: on
