@@ -2,7 +2,8 @@
 
 # fmt: off
 CONDUCT_FAULTS = (
-    ("AUTO-4: the house ranks with clients", "books.block.crossing", "HOUSE if is_house(kind, self._firms) else", "0 or"),
+    ("AUTO-4: the house ranks with clients", "books.block.crossing",
+     "HOUSE if is_house(kind, self._firms) else", "0 or"),
     ("AUTO-5: the guard splits among orders", "books.block.crossing",
      "groups.setdefault(self._firms[queue.kind.firm].group,", "groups.setdefault(str(queue.kind),"),
     ("WHO-5: only a taker passes over the house", "firms.participants",
@@ -27,7 +28,8 @@ CONDUCT_FAULTS = (
      'if not away and indication.in_range != "latest":', 'if indication.in_range != "latest":'),
     ("INV-9: a new limit may pass the indication's", "traders.invitations.manual",
      "        _check_limit(command.limit, indication, stock, stock.market.setup.inviting)\n", ""),
-    ("SUR-1: any change is probing", "surveillance.probing", "self._seen(indication)) != before:", "before) == before:"),
+    ("SUR-1: any change is probing", "surveillance.probing",
+     "self._seen(indication)) != before:", "before) == before:"),
     ("SUR-1: a trade leaves the count", "surveillance.probing", "self._cases.clear(cause, order.firm, stock)", "pass"),
     ("SUR-1: old pings count", "surveillance.dealing", "self._context.now_us - terms.ping_window_us", "0"),
     ("SUR-1: a group's cross is no alert", "surveillance.dealing",

@@ -194,7 +194,7 @@ def _horizons(call: Call) -> Horizons:
 def _today(call: Call, with_own: bool) -> Today:
     """A market that has left the configuration has only past days."""
     markets = [market for market in call.engine.markets.by_code.values() if not market.today.removed]
-    scores = (score for market in markets for score in call.engine.scores.today(market) if score.firm == call.firm)
+    scores = (score for market in markets for score in call.engine.scores.today(market, call.firm))
     began_us = min((market.at_us(0) for market in markets), default=call.now_us)
     return Today({market.code: market.day for market in markets}, began_us, list(scores) if with_own else None)
 
