@@ -251,6 +251,14 @@ def test_ord_9_a_carried_order_is_divided_each_day_and_its_accounts_end_exact():
     assert core.told() == [("new", {"A": 667, "B": 1_333}), ("new", {"A": 2_666, "B": 5_334})]
 
 
+def test_ord_9_an_order_that_its_broker_fills_after_the_books_hours_is_allocated_once(core):
+    core.buy("alpha", 10_000, routing="away", accounts=OrderAccounts(SHARES))
+    execute(core, sent := core.seen(BrokerOrder)[0], 4_000, "400.2")
+    core.at("17:00")
+    execute(core, sent, 6_000, "400.2")
+    assert [each.accounts for each in core.engine.allotments.by_id.values()] == [SHARES]
+
+
 def test_ord_9_a_session_with_plain_reports_is_sent_nothing_for_an_orders_accounts(core):
     core.buy("gamma", 10_000, accounts=OrderAccounts(SHARES)), core.sell("beta", 10_000), core.answer()
     assert (core.told(), core.seen(AllocationAnswer)) == ([("new", SHARES)], [])

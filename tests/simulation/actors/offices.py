@@ -61,7 +61,7 @@ class Offices:
         return shares
 
     def _name_accounts(self, order):
-        """Not in India, where the auditor could not tell which of an order's days an instruction is for."""
+        """Not in India, where the auditor does not know when the exchange has none of a carried order left."""
         if (
             self.rng.random() < 0.08
             and order.quantity > 0

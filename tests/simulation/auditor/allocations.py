@@ -90,8 +90,11 @@ class Allocations:
         firm = self.facts.sessions.get(division.session)
         if not firm or (division.order and firm.spec.sessions[division.session].reports != "full"):
             return True
-        said = (division.session, division.client_id, status, code)
-        return any((each.session, each.client_id, each.status, each.code) == said for each in self.answers)
+        return self._was_told(division, status, code)
+
+    def _was_told(self, division, status, code=""):
+        said = (division.session, division.client_id, division.day, status, code)
+        return any((each.session, each.client_id, each.day, each.status, each.code) == said for each in self.answers)
 
     def _allocate(self, command):
         answer = next(
@@ -130,9 +133,9 @@ class Allocations:
         return self.divisions[-1]
 
     def _day_over(self, market, book=None):
-        self.closing |= {
-            order for order in self.collected if order.stock.market is market and book in (None, order.book)
-        }
+        for order in self.collected:
+            if order.stock.market is market and (not book or (book == order.book and not order.abroad)):
+                self.closing.add(order)
 
     def _day_ended(self, market):
         """What becomes of one after the next day is not followed."""
@@ -176,32 +179,16 @@ class Allocations:
     def _instruction(self, told):
         require(self._takes(told.session), "ORD-9", "sent to a broker that takes no allocations:", told)
         name = next(iter(told.accounts)).split()[0]
-        division = next(
-            (
-                each
-                for each in self.divisions
-                if (each.name, each.day) == (name, told.trade_day) and self._is_of(each, told)
-            ),
-            None,
-        )
+        division = next((each for each in self.divisions if (each.name, each.day) == (name, told.trade_day)), None)
         if division is None:
             require(told.trade_day < self.facts.stocks[told.symbol].market.day, "ORD-9", "of no allocation:", told)
             return
         before = division.held.get(told.session) or division.kept.pop(told.session, None)
         division.latest[told.session] = told.instruction_id
-        is_change = told.action != "new"
         require(told.ref_id == (before.instruction_id if before else ""), "ORD-9", "names the wrong one:", told, before)
-        require(is_change == bool(told.ref_id), "ORD-9", "the wrong kind of instruction:", told)
+        require((told.action != "new") == bool(told.ref_id), "ORD-9", "the wrong kind of instruction:", told)
         division.held[told.session] = None if told.action == "cancel" else told
         division.before[told.instruction_id], self.by_instruction[told.instruction_id] = before, division
-
-    def _is_of(self, division, told):
-        """An order has two in a day if its broker filled it after its book's hours."""
-        return (
-            not division.order
-            or any(fill.trade.id == told.trades[0][0] for fill in division.fills)
-            or told.action == "cancel"
-        )
 
     def _takes(self, broker):
         return bool(broker) and self.facts.sessions[broker].spec.sessions[broker].allocations
@@ -233,10 +220,5 @@ class Allocations:
         if is_taken and not division.told_taken:
             require(self._heard(division, "taken"), "ORD-9", "its client was not told that it is taken:", division)
         elif not (is_taken or division.is_cancelled):
-            early = [
-                a
-                for a in self.answers
-                if (a.session, a.client_id, a.status) == (division.session, division.client_id, "taken")
-            ]
-            require(not early, "ORD-9", "its client was told too soon:", division)
+            require(not self._was_told(division, "taken"), "ORD-9", "its client was told too soon:", division)
         division.told_taken = is_taken

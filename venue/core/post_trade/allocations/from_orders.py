@@ -48,7 +48,7 @@ class OrderAllocations:
         self._allotments.submit(allotment)
 
     def day_over(self, market: MarketDay, book: Book | None = None) -> None:
-        """For the orders that are carried, or that a broker still holds."""
+        """For the orders that are still open. One that a broker holds may yet fill, so it waits until midnight."""
         for order in [self._orders.by_id[order_id] for order_id in self._collecting]:
-            if order.market == market.code and book in (None, order.book):
+            if order.market == market.code and (not book or (book == order.book and not (order.out or order.routed))):
                 self.divide(order)
