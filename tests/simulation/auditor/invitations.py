@@ -92,7 +92,8 @@ class Invitations:
                 mine = fill.order
                 if mine.owner.spec.role == "member" and mine.trader:
                     self.firm_of[mine.trader] = mine.owner
-                    with_sender = any(f.order.side != mine.side and f.order.trader == order.trader for f in trade.fills)
+                    contras_of = {(f.order.owner, f.order.trader) for f in trade.fills if f.order.side != mine.side}
+                    with_sender = (order.owner, order.trader) in contras_of
                     counts = (not only and mine.side != order.side) or (with_sender and (not only or "traded" in only))
                     whole = sum(f.quantity for f in trade.fills if f.order is mine)  # India fills in pieces
                     marks[mine.trader] += [(trade.day, whole)] * counts

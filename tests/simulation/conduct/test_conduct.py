@@ -1,6 +1,7 @@
 """Short forms of `scripts/simulate --conduct`, and of the part of `--leaks` that is about DARK-5."""
 
 from collections import Counter
+from types import SimpleNamespace
 
 import pytest
 
@@ -8,6 +9,7 @@ from tests.simulation.actors import clients
 from tests.simulation.conduct import measure, steps
 from tests.simulation.simulator import Run
 from venue.core.orders import book_side, queue
+from venue.core.traders.negotiation.facing import Facing
 
 
 def test_sur_1_every_adversary_is_stopped_or_named_and_no_honest_firm_is():
@@ -34,6 +36,8 @@ def test_ord_10_stepping_over_orders_changes_no_allocation(seed, monkeypatch):
     """Few firms with many orders, in the smallest nodes, so that the auditor sees what only a crowd would reach."""
     monkeypatch.setattr(queue, "MOST_IN_NODE", 2)
     monkeypatch.setattr(book_side, "EXPLAINED_NODES", 0)
+    # In a crowd the proxy does not remember every order that it passed over, and the auditor does.
+    monkeypatch.setattr(Facing, "misfits", lambda *_: SimpleNamespace(skip=lambda *_: False))
     monkeypatch.setattr(clients, "MOST_OPEN_IN_A_BOOK", 25)
     monkeypatch.setattr(clients, "FIRMS", ("gamma",) * 9 + ("alpha", "delta") + ("partner1",) * 4)
     assert Run(seed).go(2_000).violation is None

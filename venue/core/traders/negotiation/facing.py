@@ -59,9 +59,10 @@ class Facing:
         queues, worst = self._willing(indication, stock, tier, price)
         return self._able(indication, stock, queues, worst, sizes(indication, stock)[0], 0)
 
-    def misfits(self, indication: Indication, stock: Stock, explain: bool) -> Misfits:
+    def misfits(self, indication: Indication, stock: Stock) -> Misfits:
+        """It lets the first few be looked at, so that the proxy can remember whom it passed over."""
         offered = sizes(indication, stock)[0]
-        return Misfits(lambda kind: self._is_apart(kind, indication, stock), offered, stock.order_minimum, explain)
+        return Misfits(lambda kind: self._is_apart(kind, indication, stock), offered, stock.order_minimum, True)
 
     def _willing(self, indication: Indication, stock: Stock, tier: int, price: int | None) -> tuple[list[Queue], int]:
         side = OPPOSITE[indication.side]

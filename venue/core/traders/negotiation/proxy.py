@@ -123,7 +123,7 @@ class Proxy:
         before, side = self._invited.rows.get(indication.id) or Invited([], []), OPPOSITE[indication.side]
         found = {order.id: order for order in self._passed_over(before) if order.allows(mid)}
         marks, key = [(rank, price_key(side, then)) for rank, then in before.marks], price_key(side, mid)
-        misfits = self._facing.misfits(indication, stock, explain=True)
+        misfits = self._facing.misfits(indication, stock)
 
         def skip(queue: Queue, node: Node) -> bool:
             sizes = queue.sizes(node)
