@@ -1,4 +1,5 @@
 # Example Prometheus rules, for a scrape job named `venue`. Test them with `promtool test rules alerts_test.yaml`.
+# The job's target is the venue's `metrics.listen`, or with none its HTTP port.
 groups:
   - name: venue
     rules:

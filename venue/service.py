@@ -7,6 +7,7 @@ import signal
 import socket
 from collections.abc import Awaitable, Callable
 from contextlib import AsyncExitStack, suppress
+from functools import partial
 from typing import Any
 
 import structlog
@@ -25,6 +26,7 @@ from venue.runtime.garbage import collect_garbage
 from venue.runtime.metrics import Metrics
 from venue.runtime.sequencer import Sequencer
 from venue.runtime.stopped import Stopped
+from venue.web.pages import metrics_listener
 from venue.web.server import WebServer
 
 log = structlog.get_logger()
@@ -49,6 +51,7 @@ class Service:
         self._backend = backend or Backend()
         self._serving = False
         self.fix_port = self.http_port = 0
+        self.metrics_port: int | None = None  # of a listener of their own
         self._started = AsyncExitStack()
         self._ending = asyncio.Event()
         self._failure: BaseException | None = None
@@ -80,6 +83,10 @@ class Service:
                 await self._begin_run()
             self.fix_port = await self._listen("FIX", self.config.fix.listen, self.gateway.start, self.gateway.stop)
             self.http_port = await self._listen("HTTP", self.config.http.listen, self.web.start, self.web.stop)
+            if settings := self.config.metrics:
+                listener = metrics_listener(self.metrics.render)
+                start = partial(listener.start, settings)
+                self.metrics_port = await self._listen("metrics", settings.listen, start, listener.stop)
         except BaseException:
             await self.stop()
             raise
@@ -88,7 +95,8 @@ class Service:
         self.record.archive.start()
         self._log_warnings()
         self._serving = True
-        log.info("ready", fix_port=self.fix_port, http_port=self.http_port, sandbox=self.config.sandbox is not None)
+        ports = {"fix_port": self.fix_port, "http_port": self.http_port, "metrics_port": self.metrics_port}
+        log.info("ready", **ports, sandbox=self.config.sandbox is not None)
         if self._reload_wanted:
             self.request_reload()
 

@@ -12,7 +12,7 @@ from venue.config.firms import FIRM_KEYS
 from venue.config.guards import guarded_market
 from venue.config.loader import ROOT_KEYS, ConfigError, load
 from venue.config.logins import SESSION_KEYS
-from venue.config.markets import MARKET_KEYS
+from venue.config.markets import MARKET_KEYS, profile_market
 from venue.config.model import Address, Password
 from venue.config.passwords import hash_password, matches
 from venue.core.model.setup import Hours, Limits
@@ -195,7 +195,8 @@ def test_the_sample_firms_make_a_live_venue(tmp_path, monkeypatch):
     for file in shutil.copytree(ROOT / "sessions", tmp_path / "sessions").iterdir():
         for variable in re.findall(r"\w+_PASSWORD", file.read_text()):
             monkeypatch.setenv(variable, variable.lower())
-    config = loaded(tmp_path, sandbox=None, firms="sessions", **hong_kong(routing_broker="ROUTER", **guarded_market()))
+    markets = hong_kong(routing_broker="ROUTER", **guarded_market(profile_market("asia", "HK")))
+    config = loaded(tmp_path, sandbox=None, firms="sessions", metrics={"listen": "127.0.0.1:9100"}, **markets)
     assert {firm.role for firm in config.setup.firms.values()} == set(get_args(Role))
     assert matches(config.sessions["FEED"].password, "feed_password") and config.warnings == ()
     assert config.sessions["PARTNER"].conditional_tags.tag == 8002

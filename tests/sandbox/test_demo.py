@@ -11,7 +11,7 @@ import pytest
 from tests.support.fix_client import FixClient
 from tests.support.http_client import HttpClient
 from tests.support.process import wait_until
-from venue.sandbox.sample import BAD_TICK_STOCK, QUIET_STOCK
+from venue.sandbox.sample import BAD_TICK_STOCK, PROBER, QUIET_STOCK
 
 
 class Demo:
@@ -105,4 +105,23 @@ def test_mkt_14_a_bad_tick_is_doubted_for_a_while_and_raises_no_alarm(demo):
     (doubted,) = wait_until(lambda: operator.get("/ops/stocks?doubt=wide"))
     assert doubted["symbol"] == BAD_TICK_STOCK.symbol and doubted["symbol"] in demo.output
     wait_until(lambda: not operator.get("/ops/stocks?doubt=any"), 120)
-    assert operator.get("/ops/alerts") == []
+    assert {alert["subject"] for alert in operator.get("/ops/alerts")} == {PROBER[0]}
+
+
+def test_sur_2_a_newcomer_works_the_probers_alert_and_no_honest_firm_is_named(demo):
+    compliance = demo.user("compliance")
+    (alert,) = wait_until(lambda: compliance.get("/ops/alerts?kind=probing&from=2026-03-10"))
+    path = f"/ops/alerts/{alert['id']}"
+    compliance.post(f"{path}/take")
+    assert compliance.get(path)["evidence"] == "withheld"
+    cards = {card["firm"]: card for card in compliance.get("/ops/scorecards")}
+    worst = cards.pop(PROBER[0])
+    assert worst["firm_up_pct"] < 70 and Decimal(worst["contra_mark_outs"][-1]["bps"]) < -20
+    assert not any(card["alerts"] for card in cards.values())
+    own = demo.user("trader").get("/scorecard")
+    assert (own["firm_up_pct"], own["action_pct"]) == (100, 100)
+
+    assert len(wait_until(lambda: compliance.get(path)["steps"], 120)) == 5
+    compliance.post(f"{path}/close", finding="It was measuring a seller.")
+    assert {alert["subject"] for alert in compliance.get("/ops/alerts?conduct=true")} == {PROBER[0]}
+    assert not any(firm["barred"] for firm in demo.user("operator").get("/ops/firms"))

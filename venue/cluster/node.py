@@ -80,13 +80,14 @@ class Node:
         metrics.registry.register(self._metrics)
         gc.collect()  # the last term's core, which would otherwise be frozen with all else
         async with AsyncExitStack() as opened:
-            lobby = Lobby(metrics.render)
+            lobby = Lobby(self._config, metrics.render)
             opened.push_async_callback(lobby.close)
-            http_port = await lobby.open(self._config)
+            http_port, metrics_port = await lobby.open()
             for work in (collect_garbage(lambda: record.head.number), self._reload_standby(standby, metrics)):
                 opened.push_async_callback(cancel, asyncio.create_task(work))
             record.archive.start()
-            log.info("standing_by", node=self._settings.node, group=self._settings.group, http_port=http_port)
+            node, group = self._settings.node, self._settings.group
+            log.info("standing_by", node=node, group=group, http_port=http_port, metrics_port=metrics_port)
             return await self._unless_stopped(standby.until_leading())
 
     async def _lead(self, record: Replica, term: Term) -> None:

@@ -10,7 +10,7 @@ from venue.core.model.setup import Commission, Hours
 from venue.core.model.units import SCALE, SECOND, format_decimal
 
 MOST_NAMED = 10
-_FIXED_AT_START = ("comp_id", "data_dir", "sandbox", "fix", "http", "cluster")
+_FIXED_AT_START = ("comp_id", "data_dir", "sandbox", "fix", "http", "metrics", "cluster")
 _SCALED = ("_pct", "usd", "local", "bps", "per_share", "tick", "ticks", "most_price", "multiple", "price_steps", "fx")
 _TIMES_OF_DAY = ("at_s", "end_s", "half_day_ends_s", "flag_ends_s")
 

@@ -63,9 +63,7 @@ def find_warnings(parts: Parts) -> Iterator[Fault]:
                 yield entry.node.fault(cause)
         yield from _unlisted(entry.node, entry.market.restricted, parts)
     if not parts.sandbox:
-        yield from guards.left_off(
-            {code: entry.node for code, entry in parts.markets.items()}, parts.root.at("markets")
-        )
+        yield from guards.left_off([entry.market for entry in parts.markets.values()], parts.root)
     for firm in parts.firms.values():
         yield from _unlisted(firm.node, firm.firm.restricted, parts)
     listed = parts.root.at("instruments")

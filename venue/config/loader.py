@@ -3,6 +3,7 @@
 import os
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from venue.config.model import Config, Sandbox
 from venue.config.reading import values
 from venue.config.reading.document import Node, read_document
 from venue.config.reading.schema import Fields, Keys, attempt, list_of, map_of, unread
-from venue.config.servers import FIX_SERVER, HTTP_SERVER
+from venue.config.servers import FIX_SERVER, HTTP_SERVER, METRICS_SERVER
 from venue.core.model.setup import Setup
 from venue.markets.faults import Fault, InputError
 from venue.markets.instruments import ListFile, read_lists
@@ -50,6 +51,7 @@ ROOT_KEYS = Keys(
         "data_dir": values.path,
         "fix": FIX_SERVER,
         "http": HTTP_SERVER,
+        "metrics": METRICS_SERVER,
         "sandbox": _sandbox,
         "fx": map_of(values.currency, values.amount),
         "instruments": list_of(_list_file),
@@ -93,6 +95,7 @@ def load(path: Path | str, around: date | None = None) -> Config:
         data_dir=stated["data_dir"],
         fix=stated["fix"],
         http=stated["http"],
+        metrics=stated.get("metrics"),
         sandbox=stated.get("sandbox"),
         setup=Setup(markets, {name: entry.firm for name, entry in parts.firms.items()}, parts.fx),
         instruments={symbol: listed for symbol, listed in parts.instruments.items() if listed.market in markets},
@@ -125,10 +128,13 @@ def _read_parts(
 
 
 def _server_faults(root: Node, stated: dict[str, Any]) -> list[Fault]:
-    faults = []
-    fix, http, data_dir = stated.get("fix"), stated.get("http"), stated.get("data_dir")
-    if fix and http and fix.listen == http.listen and fix.listen.port:
-        faults.append(root.at("http", "listen").fault("is the same address as `fix.listen`"))
+    addresses = {name: stated[name].listen for name in ("fix", "http", "metrics") if name in stated}
+    faults = [
+        root.at(second, "listen").fault(f"is the same address as `{first}.listen`")
+        for first, second in combinations(addresses, 2)
+        if addresses[first] == addresses[second] and addresses[first].port
+    ]
+    data_dir = stated.get("data_dir")
     if data_dir and os.path.exists(data_dir) and not os.path.isdir(data_dir):
         faults.append(root.at("data_dir").fault(f"{data_dir} is not a folder"))
     return faults

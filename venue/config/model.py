@@ -51,6 +51,11 @@ class HttpServer(Struct, frozen=True):
     max_streams_per_user: int = 8
 
 
+class MetricsServer(Struct, frozen=True):
+    listen: Address
+    tls: Tls | None = None
+
+
 class ConditionalTags(Struct, frozen=True):
     tag: int = 23012
     firm_up_id_tag: int = 23014
@@ -136,6 +141,7 @@ class Config(Struct, frozen=True, kw_only=True):
     data_dir: Path
     fix: FixServer
     http: HttpServer
+    metrics: MetricsServer | None = None  # None serves them on the HTTP port
     sandbox: Sandbox | None
     setup: Setup
     instruments: dict[str, Instrument]

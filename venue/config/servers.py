@@ -1,9 +1,9 @@
-"""The `fix` and `http` sections, and whether the certificates that a configuration names can be used."""
+"""The `fix`, `http` and `metrics` sections, and whether the certificates that a configuration names can be used."""
 
 import ssl
 from pathlib import Path
 
-from venue.config.model import FixServer, HttpServer, Tls
+from venue.config.model import FixServer, HttpServer, MetricsServer, Tls
 from venue.config.reading.document import Node
 from venue.config.reading.schema import Fields, Reader
 from venue.config.reading.values import address, existing_file, whole
@@ -53,3 +53,4 @@ HTTP_SERVER = Fields(
     token_lifetime=whole(1, 30 * 24 * 3600),
     max_streams_per_user=whole(1, 1000),
 )
+METRICS_SERVER = Fields(MetricsServer, listen=address(least_port=0), tls=_tls("cert", "key"))

@@ -14,9 +14,11 @@ from venue.fix.wire.dictionary import dictionary_path
 from venue.runtime.sequencer import Sequencer
 from venue.sandbox.brokers import ExecutingBroker, ReportingBroker
 from venue.sandbox.firms import OrderFlow
+from venue.sandbox.last_week import write_last_week
 from venue.sandbox.market import Market
 from venue.sandbox.peer import Peer
-from venue.sandbox.sample import BAD_TICK_STOCK, HOST, PASSWORD, SIMULATED_TRADERS, STAFF, STOCKS
+from venue.sandbox.prober import Prober
+from venue.sandbox.sample import BAD_TICK_STOCK, HOST, PASSWORD, PROBER, SIMULATED_TRADERS, STAFF, STOCKS
 from venue.sandbox.tape import Tape
 from venue.sandbox.traders import Trader, visitors_blotter
 from venue.sandbox.worked import WorkedOrders
@@ -28,7 +30,7 @@ _NIGHT_STEP_US = 25 * SECOND  # less than a feed may be silent, or a broker take
 _ANSWER_S = 0.3
 
 
-def welcome(fix_port: int, http_port: int) -> str:
+def welcome(fix_port: int, http_port: int, metrics_port: int | None) -> str:
     client = f"{shlex.quote(sys.executable)} scripts/example_client.py"
     return f"""\
 The demo venue is running. Its firms and prices are made up, and its clock is on a Hong Kong afternoon.
@@ -39,6 +41,7 @@ The demo venue is running. Its firms and prices are made up, and its clock is on
             users: {", ".join(STAFF)}
   FIX       {HOST}:{fix_port}, TargetCompID VENUE
             SenderCompID: DEMO (FIX 4.4), DEMO42 (FIX 4.2), DEMOCOPY (drop copy), SECOND (another firm)
+  Metrics   http://{HOST}:{metrics_port}/metrics
   Password  {PASSWORD}, for every user and session
 
 To negotiate a block, log in to the desktop as trader. Accept the proposal that arrives, or click a line marked
@@ -48,6 +51,9 @@ Under Orders, trader has two worked orders: one spread over half an hour, and on
 
 The feed sends bad ticks in {BAD_TICK_STOCK.symbol} now and then. To see them doubted, log in to the console as
 operator and open Feeds.
+
+One firm, {PROBER[0]}, serves itself. Log in to the console as compliance and open Surveillance: take up its
+newest alert, read the evidence once that is no longer live, within a minute, and close it. Scorecards has last week.
 
 To connect your own FIX engine, send the password in tag 554 of its Logon, and use the dictionaries in
 {dictionary_path("4.4").parent}. A block order in 0700.HK will fill. From a checkout:
@@ -66,6 +72,7 @@ class World:
         self._flow = OrderFlow(chance)
         self._blotter = visitors_blotter(sequencer)
         self._worked = WorkedOrders(sequencer)
+        self._prober = Prober(sequencer)
         self._traders = [Trader(sequencer, self._market, chance, number) for number in range(len(SIMULATED_TRADERS))]
         self._peers = [
             self._market,
@@ -98,6 +105,7 @@ class World:
         self._flow.rest()
         self._blotter.refill()
         self._worked.refill()
+        self._prober.take_turn()
         for trader in self._traders:
             trader.take_turn()
 
@@ -141,12 +149,13 @@ async def run_demo(config: Config) -> None:
     service = Service(config)
     for stop_signal in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(stop_signal, service.request_stop)
+    await write_last_week(config)
     await service.start()
     world = asyncio.create_task(World(service.sequencer).run(service.fix_port))
     world.add_done_callback(lambda _: service.request_stop())
     try:
         service.sequencer.outlets.append(Tape())
-        print(welcome(service.fix_port, service.http_port), flush=True)
+        print(welcome(service.fix_port, service.http_port, service.metrics_port), flush=True)
         await service.wait()
     finally:
         world.cancel()

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from venue.config.guards import guarded_market
+from venue.config.markets import profile_market
 
 HOST = "127.0.0.1"
 PASSWORD = "demo"
@@ -49,6 +50,9 @@ BAD_TICK_STOCK = SampleStock("0016.HK", "HK", 500, 4_000_000, "90", "0.05", 100_
 # The visitor's worked orders are in these. They have no contra here, which would fill them at once.
 TIMED_STOCK = SampleStock("1211.HK", "HK", 100, 25_000_000, "100", "0.1", 180_000)
 VOLUME_STOCK = SampleStock("1810.HK", "HK", 200, 120_000_000, "40", "0.05", 400_000)
+# The firm that serves itself probes in one of these, and last week's trades were in the other.
+PROBED_STOCK = SampleStock("0883.HK", "HK", 100, 100_000_000, "20", "0.02", 100_000)
+PAST_STOCK = SampleStock("0939.HK", "HK", 1000, 300_000_000, "8", "0.01", 500_000)
 STOCKS = (
     *ORDER_STOCKS,
     *MATCH_STOCKS,
@@ -58,10 +62,13 @@ STOCKS = (
     BAD_TICK_STOCK,
     TIMED_STOCK,
     VOLUME_STOCK,
+    PROBED_STOCK,
+    PAST_STOCK,
 )
 
 VISITOR = ("sample-fund", "trader")
 SIMULATED_TRADERS = (("sim-north", "sim-trader-1"), ("sim-south", "sim-trader-2"))
+PROBER = ("sim-prober", "sim-trader-3")
 STAFF = ("operator", "desk", "coverage", "compliance", "settlement")
 
 
@@ -90,7 +97,7 @@ def _firms() -> dict[str, Any]:
         VISITOR[0]: _firm("member", {"DEMO": "4.4", "DEMO42": "4.2"}, VISITOR[1]) | {"carry_orders": True},
         "sample-pension": _firm("member", {"SECOND": "4.4"}, "trader2"),
         "sample-transition": _firm("desk", {"TRANSITION": "4.4"}, "transition"),
-        **{firm: _firm("member", {firm.upper(): "4.4"}, user) for firm, user in SIMULATED_TRADERS},
+        **{firm: _firm("member", {firm.upper(): "4.4"}, user) for firm, user in (*SIMULATED_TRADERS, PROBER)},
         "sim-maker": _firm("desk", {"SIM-MAKER": "4.2"}),
         "sim-taker": _firm("desk", {"SIM-TAKER": "4.4"}),
         "sim-partner": _firm("partner", {"SIM-PARTNER": "4.4"}),
@@ -99,7 +106,9 @@ def _firms() -> dict[str, Any]:
         "sim-spare-broker": _firm("broker", {"SIM-SPARE": "4.2"}),
     }
     firms[VISITOR[0]]["sessions"]["DEMOCOPY"] = {"fix": "4.4", "password": PASSWORD, "drop_copy": True}
-    firms["sim-maker"]["elections"]["self_cross"] = False
+    for firm in ("sim-maker", "sim-taker"):  # both buy and sell
+        firms[firm]["elections"]["self_cross"] = False
+    firms["sim-partner"]["denied_markets"] = ["CA"]  # or it would fall short there every day (RPT-8)
     return firms
 
 
@@ -110,13 +119,14 @@ def _markets() -> dict[str, Any]:
     # Two sets of hours are moved so that the visitor sees them: the vwap cross, and Canada's day.
     markets["HK"]["books"] = {"vwap": "07:30-13:10"}
     markets["HK"]["slice_interval"] = 20  # so that a worked order is seen to move
+    markets["HK"]["surveillance"] = {"ignored_invitations": 200}  # a visitor who has walked away is no harvester
     markets["CA"] = {
         "profile": "canada",
         "books": {"block": "00:00-24:00"},
         "exchange_hours": ["00:00-24:00"],
         **brokers,
     }
-    return {code: market | guarded_market() for code, market in markets.items()}
+    return {code: market | guarded_market(profile_market(market["profile"], code)) for code, market in markets.items()}
 
 
 def write_sample(folder: Path, fix_port: int, http_port: int) -> Path:
@@ -129,6 +139,7 @@ def write_sample(folder: Path, fix_port: int, http_port: int) -> Path:
         "data_dir": "data",
         "fix": {"listen": f"{HOST}:{fix_port}"},
         "http": {"listen": f"{HOST}:{http_port}"},
+        "metrics": {"listen": f"{HOST}:0"},
         "sandbox": {"clock": START, "running": True},
         "fx": {"HKD": "7.8", "INR": "85", "SGD": "1.3", "KRW": "1400", "TWD": "32", "THB": "33", "CAD": "1.4"},
         "instruments": ["instruments.csv"],

@@ -7,7 +7,7 @@ from venue.core.model import commands
 from venue.core.model.events import Created
 from venue.core.model.terms import OPPOSITE, Side
 from venue.core.model.trader_views import IndicationView, NegotiationView
-from venue.core.model.units import round_down
+from venue.core.model.units import SCALE, is_far, round_down
 from venue.core.views.audience import answer
 from venue.runtime.sequencer import Sequencer
 from venue.sandbox.market import Market
@@ -15,6 +15,7 @@ from venue.sandbox.sample import (
     BROKER_BLOCK_STOCK,
     INVITATION_STOCK,
     MATCH_STOCKS,
+    PROBED_STOCK,
     QUIET_STOCK,
     SIMULATED_TRADERS,
     STOCKS,
@@ -25,6 +26,7 @@ from venue.sandbox.sample import (
 _BY_SYMBOL = {stock.symbol: stock for stock in STOCKS}
 # In turns, which are a second each.
 _THINKING, _BEFORE_MORE, _BETWEEN_INVITATIONS, _BETWEEN_TARGETED, _BEFORE_REFILL = 2, 6, 12, 60, 20
+_MOST_GIFT_PCT = SCALE * 3 // 2
 _REPLIES = ("Happy to trade at the mid.", "I have more behind this.", "Show me a price and I will look.")
 
 
@@ -82,6 +84,7 @@ class Trader:
     def take_turn(self) -> None:
         self._blotter.refill()
         views = self._sequencer.engine.traders.indications(*self._who)
+        views = [view for view in views if view.symbol != PROBED_STOCK.symbol]  # that one is the prober's to play
         self._waited = Counter({view.id: self._waited[view.id] + 1 for view in views})
         self._countered &= {view.id for view in views if view.negotiation}
         invitations = self._sequencer.engine.traders.invitations(*self._who)
@@ -134,7 +137,11 @@ class Trader:
             mid, buys = (bid + ask) // 2, view.side == "buy"
             # It takes the mid or better at once, and anything inside the quote after one counter.
             worst = (ask if buys else bid) if view.id in self._countered else mid
-            if proposal.price is None or (proposal.price <= worst if buys else proposal.price >= worst):
+            price = proposal.price or mid
+            suits = price <= worst if buys else price >= worst
+            if suits and is_far(price, mid, _MOST_GIFT_PCT):  # `off_market` would name both sides (SUR-1)
+                self._sequencer.submit(commands.Decline(*self._who, view.id))
+            elif suits:
                 self._sequencer.submit(commands.Accept(*self._who, view.id, proposal.id, confirm=True))
             else:
                 self._countered.add(view.id)

@@ -6,9 +6,13 @@ import secrets
 import shlex
 from pathlib import Path
 from string import Template
+from textwrap import indent
+
+import yaml
 
 import venue.config
 from venue.config.guards import guarded_market
+from venue.config.markets import profile_market
 from venue.markets.faults import Fault, InputError
 
 STARTER = Path(venue.config.__file__).parent / "starter"
@@ -35,7 +39,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _starter() -> dict[str, str]:
-    guards = "\n".join(f"    {key}: {value}" for key, value in guarded_market().items())
+    settings = yaml.dump(guarded_market(profile_market("asia", "HK")), sort_keys=False)
+    guards = indent(settings.replace("'", "").rstrip(), "    ")  # no value needs quotes to be read as its key requires
     files = {"venue.yaml": _filled("venue.yaml", guards=guards), "instruments.csv": _filled("instruments.csv")}
     for firm in ("alpha", "beta"):
         files[f"sessions/{firm}.yaml"] = _filled("member.yaml", session=firm.upper(), user=f"{firm}-trader")

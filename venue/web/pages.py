@@ -1,15 +1,18 @@
 """What is served without a login: the pages' files, health, readiness and metrics."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from prometheus_client import CONTENT_TYPE_LATEST
 from starlette.requests import Request
 from starlette.responses import Response
-from starlette.routing import Route
+from starlette.routing import Route, Router
 
+from venue.web.access.pacing import Pacing
 from venue.web.call import Venue
 from venue.web.dispatch import error_response, json_response
 from venue.web.http.errors import ApiError
+from venue.web.http.listener import Listener
 
 STATIC = Path(__file__).parent / "static"
 _PAGES = {"/": "desktop/index.html", "/console": "console/index.html", "/console/": "console/index.html"}
@@ -39,22 +42,34 @@ def open_routes(venue: Venue) -> list[Route]:
     async def readiness(_: Request) -> Response:
         return _state(venue.service.ready and not venue.sequencer.stopped, "the venue is not serving")
 
-    async def render() -> Response:
-        return Response(venue.service.metrics.render(), media_type=CONTENT_TYPE_LATEST)
-
-    async def metrics(request: Request) -> Response:
-        try:
-            return await venue.pacing.run(f"address {request.client.host if request.client else ''}", True, render)
-        except ApiError as error:
-            return error_response(error)
-
     return [
         Route("/healthz", health),
         Route("/readyz", readiness),
-        Route("/metrics", metrics),
+        *([] if venue.config.metrics else [metrics_route(venue.service.metrics.render)]),
         Route("/static/{name:path}", file),
         *(Route(page, file) for page in _PAGES),
     ]
+
+
+def metrics_route(render: Callable[[], bytes]) -> Route:
+    pacing = Pacing()
+
+    async def answer() -> Response:
+        return Response(render(), media_type=CONTENT_TYPE_LATEST)
+
+    async def metrics(request: Request) -> Response:
+        try:
+            return await pacing.run(request.client.host if request.client else "", True, answer)
+        except ApiError as error:
+            return error_response(error)
+
+    return Route("/metrics", metrics)
+
+
+def metrics_listener(render: Callable[[], bytes]) -> Listener:
+    """For the guard `metrics`, since even a count of open orders tells a client something (DARK-4)."""
+    nothing_else = error_response(ApiError("not_found", "this port serves only /metrics"))
+    return Listener(Router([metrics_route(render)], redirect_slashes=False, default=nothing_else))
 
 
 def _state(well: bool, otherwise: str) -> Response:

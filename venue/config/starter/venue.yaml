@@ -5,6 +5,7 @@ comp_id: VENUE
 data_dir: data
 fix: {listen: "127.0.0.1:9878"}    # add tls: {cert: ..., key: ...} before listening on a network
 http: {listen: "127.0.0.1:8080"}
+metrics: {listen: "127.0.0.1:0"}   # kept from clients; 0 is any free port, so choose one for Prometheus
 
 # The clock starts at 10:00 on a Tuesday in Hong Kong, so that the market is open whenever you try it.
 sandbox: {clock: "2026-03-10T02:00:00Z", running: true}
@@ -16,7 +17,8 @@ markets:
   HK:
     profile: asia
     brokers: [BROKER]
-    # Guards against wrong prices, in seconds or percent. Give them to every market that you add.
+    # Guards against wrong prices, in seconds or percent, and against unfair firms. Give them to every market
+    # that you add, but leave out `allocation` where the profile goes by time, as India's does.
 $guards
 
 firms: sessions                    # a folder of one file a firm

@@ -13,7 +13,7 @@ from starlette.types import ASGIApp
 from uvicorn.config import Config
 from uvicorn.server import ServerState
 
-from venue.config.model import HttpServer
+from venue.config.model import HttpServer, MetricsServer
 from venue.runtime.listening import listen, server_context
 from venue.web.http.connection import HEAD_TIMEOUT_S, Connection, last_words
 
@@ -51,7 +51,7 @@ class Listener:
         self._serving: set[asyncio.Task[None]] = set()
         self._addresses: Counter[str] = Counter()
 
-    async def start(self, settings: HttpServer) -> int:
+    async def start(self, settings: HttpServer | MetricsServer) -> int:
         self._config.load()
         headers = SECURITY_HEADERS | (_TLS_HEADERS if settings.tls else {})
         self._state.default_headers = [(name.encode(), value.encode()) for name, value in headers.items()]
