@@ -100,6 +100,7 @@ def test_limits_on_bytes_rows_and_unpacking():
     with pytest.raises(InputError, match="limit of 2 rows"):
         read_table(workbook([["symbol"], *[["# note"]] * 60, ["A"]]), COLUMNS, most_rows=2)
     with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("[Content_Types].xml", "")
         for number in range(201):
             archive.writestr(str(number), bytes(2**20))
     with pytest.raises(InputError, match="unpacks to more than"):

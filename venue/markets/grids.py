@@ -1,23 +1,25 @@
-"""The ways in which a file's bytes might be rows of cells: one for each sheet, or for each separator."""
+"""The ways in which a file's bytes might be rows of cells: one for each sheet, web table or separator."""
 
 import csv
 import io
 import re
 import subprocess
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import msgspec
 
+from venue.markets import web_tables
 from venue.markets.faults import Fault, InputError
-from venue.markets.files import decode_marked
+from venue.markets.files import ZIP_MARK, decode_marked
 from venue.markets.workbook import OUT_OF_MEMORY, TOO_LARGE
 
 WORKBOOK_TIMEOUT_S = 60
 SEPARATORS = ",;\t|"
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_WORKBOOK_MARKS = (ZIP_MARK, b"\xd0\xcf\x11\xe0")
 _CRASHED = "it is damaged, or its reader was stopped"
 _Sheets = dict[str, list[tuple[int, list[str | tuple[str]]]]]
 
@@ -28,23 +30,30 @@ class NumberCell(str):
 
 @dataclass(frozen=True)
 class Grid:
-    rows: Iterable[tuple[int, list[str]]]  # with their line numbers; read once
+    rows: Callable[[], Iterator[tuple[int, list[str]]]]  # with their line numbers
     sheet: str = ""
     separator: str = ""
     code_page: bool = False  # not Unicode, so only its ASCII is certain
 
 
-def read_grids(name: str, data: bytes, most_rows: int) -> list[Grid]:
+def read_grids(name: str, data: bytes, most_rows: int, encoding: str = "") -> list[Grid]:
+    """`encoding` is for text that is not Unicode."""
     if data.startswith(_WORKBOOK_MARKS):
         return _workbook(name, data, most_rows)
     try:
         text, code_page = decode_marked(data), False
     except UnicodeDecodeError:
-        text, code_page = data.decode("latin-1"), True
+        text, code_page = data.decode(encoding or "latin-1", "replace"), not encoding
     if "\0" in text:
         raise InputError([Fault(name, 0, "is not a CSV or xlsx file, or is damaged: it holds zero bytes")])
     text = text.removesuffix("\x1a")  # the end-of-file mark of DOS
-    return [Grid(_csv_rows(name, text, mark), separator=mark, code_page=code_page) for mark in SEPARATORS]
+    if not web_tables.is_page(text):
+        return [Grid(partial(_csv_rows, name, text, mark), "", mark, code_page) for mark in SEPARATORS]
+    try:
+        tables = web_tables.tables_of(text)
+    except ValueError as error:
+        raise InputError([Fault(name, 0, str(error))]) from None
+    return [Grid(rows.__iter__, f"table {number}", code_page=code_page) for number, rows in enumerate(tables, 1)]
 
 
 def _csv_rows(name: str, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -76,7 +85,7 @@ def _workbook(name: str, data: bytes, most_rows: int) -> list[Grid]:
         answer = f"its reader could not start ({error.strerror})"
     if isinstance(answer, str):
         raise InputError([Fault(name, 0, f"cannot be read as a workbook: {answer}")])
-    return [Grid(_sheet_rows(rows), sheet) for sheet, rows in answer.items()]
+    return [Grid(partial(_sheet_rows, rows), sheet) for sheet, rows in answer.items()]
 
 
 def _sheet_rows(rows: list[tuple[int, list[str | tuple[str]]]]) -> Iterator[tuple[int, list[str]]]:

@@ -1,5 +1,6 @@
 """Numbers as people write them. Whether 1,234 is a thousand or about one is settled by the rest of its file."""
 
+import contextlib
 import re
 from collections.abc import Iterable
 
@@ -56,19 +57,17 @@ def readings(text: str, whole: bool) -> dict[str, int]:
 def marks_shown(cells: Iterable[tuple[str, bool]]) -> set[str]:
     """The decimal marks that some cell proves. Each cell comes with whether it must be whole."""
     shown: set[str] = set()
-    for text, whole in cells:
-        if text and not text.isdigit() and not isinstance(text, NumberCell):
-            try:
-                found = readings(text, whole)
-            except ValueError:
-                continue
-            if len(found) == 1:
+    for text, whole in {cell for cell in cells if not cell[0].isdigit() and not isinstance(cell[0], NumberCell)}:
+        with contextlib.suppress(ValueError):
+            if len(found := readings(text, whole)) == 1:
                 shown.update(found)
     return shown
 
 
 def read_number(text: str, whole: bool, shown: set[str], separator: str) -> int:
     """Scale a number, or raise ValueError with the rest of a sentence."""
+    if len(text) < 16 and text.isascii() and text.isdigit():
+        return int(text) * SCALE
     found = readings(text, whole)
     if len(shown) > 1 and list(found) == [COMMA]:
         raise ValueError("has a decimal comma or dots between thousands, unlike other numbers in the file")

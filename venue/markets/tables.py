@@ -1,7 +1,7 @@
-"""The one reader of users' tables: CSV or a workbook, with columns found by name below any title rows."""
+"""The one reader of users' tables: CSV, a workbook or a web page, with columns found by name below any title rows."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -10,7 +10,7 @@ from typing import Literal
 from venue.core.model.units import SCALE
 from venue.markets import numerals
 from venue.markets.faults import Fault, InputError, quoted
-from venue.markets.files import check_size, read_bytes
+from venue.markets.files import check_size, read_bytes, unpacked
 from venue.markets.grids import Grid, NumberCell, read_grids
 from venue.markets.workbook import MOST_TITLE_ROWS
 
@@ -19,6 +19,8 @@ MOST_ROWS = 200_000
 MOST_COLUMNS = 1000
 _BLANKS = " \t\r\n\u00a0\u200b\u202f\u3000\ufeff"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# Given the cells of a row that may be the header, the places at which it has each column.
+Locator = Callable[[list[str]], dict[str, list[int]]]
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Table:
     ignored: list[str]  # the other headers
     header_line: int
     grid: Grid
+    titles: list[str]  # the whole header, as written
     rows: "list[Row]" = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)  # of lines that are not among the rows
     decimal_marks: set[str] = field(default_factory=set)
@@ -49,10 +52,11 @@ class Row:
     table: Table
     line: int
     cells: dict[str, str]
+    written: list[str]  # all of the line's cells, as they are
 
     def text(self, column: str) -> str:
         text = self.cells.get(column, "")
-        if self.table.grid.code_page and not text.isascii():
+        if not text.isascii() and (self.table.grid.code_page or "\ufffd" in text):
             raise ValueError(f"{column} {quoted(text)} is in an unknown encoding; save the file as UTF-8")
         return str(text)
 
@@ -98,16 +102,30 @@ def read_table(
     name: str = "",
     most_rows: int = MOST_ROWS,
     most_bytes: int = MOST_BYTES,
+    locate: Locator | None = None,
 ) -> Table:
-    """Raises InputError if the file as a whole cannot be read."""
+    """Raises InputError if the file as a whole cannot be read. Columns are found by name, or else by `locate`."""
     name = name or (str(source) if isinstance(source, Path) else "the file")
     data = read_bytes(source, most_bytes) if isinstance(source, Path) else source
     check_size(name, data, most_bytes)
-    header = _choose_header(name, read_grids(name, data, most_rows), columns)
+    grids = read_grids(name, unpacked(name, data, most_bytes), most_rows)
+    return table_in(name, grids, columns, locate or _by_name(columns), most_rows)
+
+
+def table_in(
+    name: str,
+    grids: Sequence[Grid],
+    columns: Sequence[Column],
+    locate: Locator,
+    most_rows: int = MOST_ROWS,
+    title_rows: int = MOST_TITLE_ROWS,
+) -> Table:
+    """The one table that the grids hold. Raises InputError."""
+    header = _choose_header(name, grids, columns, locate, title_rows)
     places = {column: found[0] for column, found in header.places.items()}
     ignored = [cell for place, cell in enumerate(header.cells) if cell and place not in places.values()]
     headers = {column: header_key(header.cells[place]) for column, place in places.items()}
-    table = Table(name, headers, ignored, header.line, header.grid)
+    table = Table(name, headers, ignored, header.line, header.grid, header.cells)
     body = list(islice(header.rest, most_rows + 1))
     if len(body) > most_rows:
         raise InputError([Fault(name, body[-1][0], f"has more than the limit of {most_rows:,} rows")])
@@ -129,29 +147,40 @@ def _tidy(cell: str) -> str:
 
 
 def _filled_rows(grid: Grid) -> Iterator[tuple[int, list[str]]]:
-    for line, cells in grid.rows:
+    for line, cells in grid.rows():
         if any(cell.strip(_BLANKS) for cell in cells) and not cells[0].startswith("# "):
             yield line, cells
 
 
-def _find_header(grid: Grid, columns: Sequence[Column]) -> _Header | None:
+def _by_name(columns: Sequence[Column]) -> Locator:
+    spellings = {column.name: [header_key(text) for text in (column.name, *column.aliases)] for column in columns}
+
+    def locate(cells: list[str]) -> dict[str, list[int]]:
+        keys = list(map(header_key, cells))
+        return {column: places for column, names in spellings.items() if (places := places_of(names, keys))}
+
+    return locate
+
+
+def places_of(spellings: Iterable[str], keys: list[str]) -> list[int]:
+    """Where a header has the earliest of these spellings that it has at all."""
+    spelling = next((spelling for spelling in spellings if spelling in keys), None)
+    return [] if spelling is None else [place for place, key in enumerate(keys) if key == spelling]
+
+
+def _find_header(grid: Grid, locate: Locator, title_rows: int) -> _Header | None:
     """The row near the top that names the most columns."""
     rows = _filled_rows(grid)
     top: list[tuple[int, list[str]]] = []
     problem = None
     try:
-        top.extend(islice(rows, MOST_TITLE_ROWS))
+        top.extend(islice(rows, title_rows))
     except InputError as error:  # perhaps only because this is not the file's separator
         problem = error
-    spellings = {column.name: [header_key(text) for text in (column.name, *column.aliases)] for column in columns}
     best = None
     for index, (line, cells) in enumerate(top):
         cells = [_tidy(cell) for cell in cells[:MOST_COLUMNS]]
-        keys = [header_key(cell) if len(cells) > 1 or not re.search("[,;\t|]", cell) else "" for cell in cells]
-        places = {}
-        for column, names in spellings.items():
-            if spelling := next((name for name in names if name in keys), None):
-                places[column] = [place for place, key in enumerate(keys) if key == spelling]
+        places = locate(cells) if len(cells) > 1 or not re.search("[,;\t|]", cells[0]) else {}
         if places and (best is None or len(places) > len(best.places)):
             best = _Header(grid, line, cells, places, _continued(top[index + 1 :], problem, rows))
     return best
@@ -166,12 +195,14 @@ def _continued(
     yield from rest
 
 
-def _choose_header(name: str, grids: list[Grid], columns: Sequence[Column]) -> _Header:
+def _choose_header(
+    name: str, grids: Sequence[Grid], columns: Sequence[Column], locate: Locator, title_rows: int
+) -> _Header:
     required = [column.name for column in columns if column.required]
-    found = [header for grid in grids if (header := _find_header(grid, columns))]
+    found = [header for grid in grids if (header := _find_header(grid, locate, title_rows))]
     if not found:
         names = ", ".join(column.name for column in columns)
-        cause = f"has no header row naming its columns ({names}) in its first {MOST_TITLE_ROWS} filled rows"
+        cause = f"has no header row naming its columns ({names}) in its first {title_rows} filled rows"
         raise InputError([Fault(name, 0, cause)])
     complete = [header for header in found if all(column in header.places for column in required)]
     sheets = [quoted(header.grid.sheet) for header in complete if header.grid.sheet]
@@ -200,4 +231,4 @@ def _add_rows(table: Table, header: _Header, places: dict[str, int], body: list[
             continue
         named = {column: _tidy(cells[place]) for column, place in places.items() if place < len(cells)}
         if named != titles:  # a header repeated, where pages or files were joined
-            table.rows.append(Row(table, line, named))
+            table.rows.append(Row(table, line, named, cells))

@@ -23,10 +23,21 @@ TOO_LARGE = (
 # As Python, Rust's allocator and the parser's own check each put it.
 OUT_OF_MEMORY = re.compile("MemoryError|memory allocation of|Cell limit exceeded")
 _ERROR_CELL = re.compile(rb'(<(?:\w+:)?c [^<>]*\bt=")e"')
+_UNSAVED_FORMULA = re.compile(
+    rb"<(?P<ns>(?:\w+:)?)c (?P<about>[^<>]*)>\s*<(?P=ns)f\b[^<>]*(?:/>|(?<!/)>[^<]*</(?P=ns)f>)\s*"
+    rb"(?P<empty><(?P=ns)v ?/>|<(?P=ns)v></(?P=ns)v>)?\s*</(?P=ns)c>"
+)
+
+
+def _marked_formula(cell: re.Match[bytes]) -> bytes:
+    if cell["empty"] and b't="str"' in cell["about"]:  # its saved result is the empty text
+        return cell[0]
+    about, ns = re.sub(rb'\bt="\w*"', b"", cell["about"]), cell["ns"]
+    return b'<%bc %b t="str"><%bv>#FORMULA</%bv></%bc>' % (ns, about, ns, ns, ns)
 
 
 def _with_errors_as_text(data: bytes) -> bytes:
-    """The parser gives #N/A as an empty cell, which would pass for "no limit" or "no flags"."""
+    """The parser gives #N/A, or a formula with no saved result, as a blank, which would pass for "no limit"."""
     if not data.startswith(b"PK"):
         return data
     rewritten = io.BytesIO()
@@ -35,6 +46,8 @@ def _with_errors_as_text(data: bytes) -> bytes:
             raise ValueError(f"it unpacks to more than {MOST_UNPACKED_BYTES:,} bytes")
         for member in source.infolist():
             content = source.read(member)
+            if any(mark in content for mark in (b"</f>", b"<f ", b":f>", b":f ")):
+                content = _UNSAVED_FORMULA.sub(_marked_formula, content)
             target.writestr(member.filename, _ERROR_CELL.sub(rb'\1str"', content) if b't="e"' in content else content)
     return rewritten.getvalue()
 
