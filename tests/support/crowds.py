@@ -73,6 +73,7 @@ CROWDS = {
     "away, and sending invitations": Crowd(
         lambda n: ("gamma", "sell", 50_000, price(500) + n * CENT, {}), firms=_elects("gamma", algo_invitations=True)
     ),
+    "away, and waiting to be worked": Crowd(lambda n: ("gamma", "sell", 50_000, price(500), {"routing": "worked"})),
     "limit book, both sides": Crowd(lambda n: ("gamma", _side(n), 50_000, _keen(n), {}), "limit", NO_SELF_CROSS),
     "limit book, unmet minimums": Crowd(
         lambda n: _all_or_none("gamma", "buy", 10**6 + 100 * n) if n else ("delta", "sell", 100, None, {}), "limit"
@@ -99,15 +100,16 @@ class Crowded:
         self.ask()  # the first look at a crowd sums it up, once
 
     def ask(self):
-        """Beta's orders at the market and away, their cancels, and an indication. Returns how many requests."""
+        """Beta's orders at the market and away, their cancels, an indication and an election. Returns how many."""
         for side, limit in itertools.product(("buy", "sell"), (None,) if self._book == "close" else (None, 1)):
             away = limit and price(300 if side == "buy" else 500)
             self._do(commands.NewOrder("BETA", key := next(self._ids), STOCK, side, 2_000, away, self._book))
             self._do(commands.CancelOrder("BETA", next(self._ids), key))
         made = self._do(commands.AddIndication("beta", "ben", STOCK, "buy", 20_000))
         self._do(commands.RemoveIndication("beta", "ben", _created(made)))
+        self._do(commands.Elect("beta", {"disclose_executions": True}))
         self._core.engine.take_changes()
-        return 6 if self._book == "close" else 10
+        return 7 if self._book == "close" else 11
 
     def _trader(self, firm):
         return self._core.engine.participants.firms[firm].setup.users[0]

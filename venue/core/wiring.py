@@ -187,7 +187,9 @@ def _conduct(p: Parts) -> None:
 def _the_day(p: Parts) -> None:
     markets = p.markets
     markets.on_day_start.leads_to(p.volumes.review_caps, p.order_endings.enforce, lambda _: p.invitations.enforce())
-    markets.on_hours_change.leads_to(p.listing.stir_all, p.silence.review, p.measures.note_opening)
+    markets.on_hours_change.leads_to(
+        p.listing.stir_all, p.silence.review, p.measures.note_opening, p.interest.hours_changed
+    )
     markets.on_book_end.leads_to(
         p.vwap.cross_once,
         p.order_endings.book_ended,

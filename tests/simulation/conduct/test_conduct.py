@@ -9,6 +9,7 @@ from tests.simulation.actors import clients
 from tests.simulation.conduct import measure, steps
 from tests.simulation.simulator import Run
 from venue.core.orders import book_side, queue
+from venue.core.traders.invitations import from_orders
 from venue.core.traders.negotiation.facing import Facing
 
 
@@ -38,6 +39,7 @@ def test_ord_10_stepping_over_orders_changes_no_allocation(seed, monkeypatch):
     monkeypatch.setattr(book_side, "EXPLAINED_NODES", 0)
     # In a crowd the proxy does not remember every order that it passed over, and the auditor does.
     monkeypatch.setattr(Facing, "misfits", lambda *_: SimpleNamespace(skip=lambda *_: False))
+    monkeypatch.setattr(from_orders, "MOST_INVITING", 25)
     monkeypatch.setattr(clients, "MOST_OPEN_IN_A_BOOK", 25)
     monkeypatch.setattr(clients, "FIRMS", ("gamma",) * 9 + ("alpha", "delta") + ("partner1",) * 4)
     assert Run(seed).go(2_000).violation is None

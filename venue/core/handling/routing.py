@@ -28,6 +28,8 @@ class Router:
         self._orders, self._broker_orders = orders, broker_orders
         self._pieces = {piece.order_id: piece for piece in broker_orders.out.values() if piece.trade is None}
         self.due = WaitingList(store.table("unrouted", bool), orders.by_id)  # their turn has come, and nothing is sent
+        # By symbol: what last kept orders from going, and the few that were kept for reasons of their own, or are new.
+        self._stuck: dict[str, tuple[tuple[bool, bool, bool], dict[str, Order]]] = {}
         context.timers.on("slice", lambda order_id: self._next_turn(orders.by_id[order_id]))
 
     def start(self, order: Order) -> None:
@@ -56,11 +58,19 @@ class Router:
         """Send what is due, once the books have had their look."""
         broker, now_us = stock.market.setup.routing_broker, self._context.now_us
         can_send = broker in self._connected and not stock.halted
-        for order in list(self.due.by_symbol[stock.symbol].values()):
+        due, is_trading = self.due.by_symbol[stock.symbol], stock.exchange_is_trading(now_us)
+        state = can_send, is_trading, stock.live_volume is None
+        before, unsure = self._stuck.get(stock.symbol, (None, due))
+        orders = [order for order in (unsure if state == before else due).values() if order.id in due]
+        self._stuck[stock.symbol] = state, (unsure := {})
+        for order in orders:
             if order.participation_pct and not self._knows_volume(order, stock):
                 continue
-            is_free = not (order.id in self._pieces or order.round or order.waiting) and order.free > 0
-            if broker and can_send and is_free and (order.routing == "away" or stock.exchange_is_trading(now_us)):
+            if not (broker and can_send and (order.routing == "away" or is_trading)):
+                continue
+            if order.id in self._pieces or order.round or order.waiting or order.free <= 0:
+                unsure[order.id] = order
+            else:
                 self._send(order, stock, broker)
 
     def follow_on(self, order: Order) -> None:
@@ -102,6 +112,8 @@ class Router:
 
     def _make_due(self, order: Order) -> None:
         self.due.add(order)
+        if stuck := self._stuck.get(order.symbol):
+            stuck[1][order.id] = order
         self._listing.stir(self._listing.stocks[order.symbol])
 
     def _knows_volume(self, order: Order, stock: Stock) -> bool:

@@ -14,7 +14,9 @@ def split_equally(quantity: int, contras: Iterable[Order], lot: int, minimum: in
     """`contras` are in time order. Those that were looked at and got nothing are added to `passed`."""
     # With more orders than this the latest one's share is always short, so the rule would leave them out one by one.
     sharers = list(islice(contras, quantity // minimum))
-    least_room = min([room(order) for order in sharers], default=0)
+    if len(sharers) < 2:
+        return fill_in_turn(quantity, sharers, lot, minimum, passed)
+    least_room = min([room(order) for order in sharers])
     while sharers:
         # The others get no less than the latest, if they have room. So this much shows it short, with no split.
         if (least := need(sharers[-1])) + (len(sharers) - 1) * min(least, least_room // lot * lot) > quantity:

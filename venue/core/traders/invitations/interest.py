@@ -21,15 +21,6 @@ from venue.core.orders.queue import NO_LIMIT, price_key
 _SHUT = NO_LIMIT - 1  # a level that no limit reaches
 
 
-def _level(stock: Stock, book: Book, side: Side, now_us: int) -> int:
-    """An order is eligible while its limit is as keen as this."""
-    if book in ("close", "vwap"):
-        return _SHUT if stock.stopped else NO_LIMIT
-    if stock.mid is None or not stock.can_match(book, now_us):
-        return _SHUT
-    return price_key(side, stock.mid if book == "block" else stock.bid if side == "buy" else stock.ask)
-
-
 def _is_held_off(order: Order, stock: Stock) -> bool:
     """Whether its offset keeps a peg outside the quote. One that does so now is taken to have done so all along."""
     near = stock.bid if order.side == "buy" else stock.ask
@@ -37,12 +28,22 @@ def _is_held_off(order: Order, stock: Stock) -> bool:
 
 
 class _Track:
-    """One side of one book: its level now, and the last time at which it was as low as each earlier one."""
+    """One side of one book. An order is eligible while its limit is as keen as the level."""
 
-    __slots__ = ("level", "lows")
+    __slots__ = ("book", "is_open", "level", "lows", "side")
 
-    def __init__(self) -> None:
-        self.level, self.lows = _SHUT, list[tuple[int, int]]()
+    def __init__(self, book: Book, side: Side) -> None:
+        self.book, self.side, self.is_open, self.level = book, side, False, _SHUT
+        self.lows: list[tuple[int, int]] = []  # earlier levels, each with the last time at which it was so low
+
+    def level_of(self, stock: Stock) -> int:
+        if self.book in ("close", "vwap"):
+            return _SHUT if stock.stopped else NO_LIMIT
+        if not self.is_open or stock.mid is None:
+            return _SHUT
+        return price_key(
+            self.side, stock.mid if self.book == "block" else stock.bid if self.side == "buy" else stock.ask
+        )
 
     def move(self, level: int, now_us: int) -> None:
         while self.lows and self.lows[-1][0] >= self.level:
@@ -57,13 +58,16 @@ class _Track:
 class _Watch:
     """One stock's open orders whose present size has yet to count."""
 
-    __slots__ = ("dues", "new", "orders", "tracks")
+    __slots__ = ("dues", "new", "orders", "quote", "stopped", "tracks")
 
     def __init__(self) -> None:
         self.orders: dict[str, tuple[Order, int]] = {}  # each with the time from which its spell can run
         self.new: dict[str, None] = {}  # since the market last moved
         self.dues: list[tuple[int, str]] = []  # a heap, of the others
         self.tracks: dict[tuple[Book, Side], _Track] = {}
+        # As the tracks last saw the stock. With None they look again.
+        self.stopped: bool | None = None
+        self.quote: tuple[int | None, int | None] | None = None
 
 
 class Interest:
@@ -98,7 +102,7 @@ class Interest:
         watch = self._watches.get(order.symbol) or self._watches.setdefault(order.symbol, _Watch())
         watch.orders[order.id], watch.new[order.id] = (order, self._context.now_us), None
         if (order.book, order.side) not in watch.tracks:
-            watch.tracks[order.book, order.side] = _Track()
+            watch.tracks[order.book, order.side], watch.stopped = _Track(order.book, order.side), None
         self._stirred[order.symbol] = self._stocks[order.symbol]  # so that its track is brought up to date
 
     def amending(self, order: Order, quantity: int) -> None:
@@ -120,13 +124,24 @@ class Interest:
         watch = self._watches.get(stock.symbol)
         if watch is None or not watch.orders:
             return
-        now_us, judged = self._context.now_us, False
-        for (book, side), track in watch.tracks.items():
-            if (level := _level(stock, book, side, now_us)) != track.level:
+        now_us, judged, quote = self._context.now_us, False, (stock.bid, stock.ask)
+        if watch.stopped is not stock.stopped:
+            watch.stopped = stock.stopped
+            for track in watch.tracks.values():
+                track.is_open = stock.can_match(track.book, now_us)
+        elif quote == watch.quote:
+            return
+        watch.quote = quote
+        for track in watch.tracks.values():
+            if (level := track.level_of(stock)) != track.level:
                 if not judged:
                     judged = True
                     self._judge_due(watch, stock)
                 track.move(level, now_us)
+
+    def hours_changed(self, _: MarketDay) -> None:
+        for watch in self._watches.values():
+            watch.stopped = None
 
     def end_day(self, market: MarketDay) -> None:
         """An order that is carried overnight counts afresh, less what it has done."""
