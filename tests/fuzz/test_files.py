@@ -16,7 +16,7 @@ from venue.config.loader import ConfigError, load
 from venue.core.engine import RULES_VERSION, Engine
 from venue.core.model.commands import Configure, Start
 from venue.markets import instruments
-from venue.web.api.blotter import read_blotter
+from venue.web.api.blotter.reader import read_blotter
 from venue.web.http.errors import ApiError
 
 LISTS = [

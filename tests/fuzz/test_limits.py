@@ -153,11 +153,10 @@ def test_ind_1_indications_in_one_stock(venue):
         return venue.gus.request("PUT", "/blotter", b"symbol,side,quantity\n" + b"ONE.HK,buy,100000\n" * rows)
 
     assert sweep(200).json["added"] == 200
-    for refused in (
-        sweep(201),
-        venue.gus.request("POST", "/indications", {"symbol": "ONE.HK", "side": "buy", "quantity": 100_000}),
-    ):
-        assert refused.refusal == (422, "too_many") and "200 in one stock" in refused.json["message"]
+    [last] = sweep(201).json["skipped"]
+    assert (last["row"], last["code"]) == (202, "too_many")
+    refused = venue.gus.request("POST", "/indications", {"symbol": "ONE.HK", "side": "buy", "quantity": 100_000})
+    assert refused.refusal == (422, "too_many") and "200 in one stock" in refused.json["message"]
     assert sweep(0).json["removed"] == 200
 
 

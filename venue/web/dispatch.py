@@ -14,7 +14,7 @@ from venue.core.model.terms import Refusal
 from venue.record.errors import HistoryUnavailable
 from venue.runtime.stopped import Stopped
 from venue.web.call import Call, Venue
-from venue.web.http.errors import ApiError, Error, unauthenticated
+from venue.web.http.errors import ApiError, unauthenticated
 from venue.web.http.routes import Route
 from venue.web.http.upload import Upload
 from venue.web.http.values import decode_body, decode_query
@@ -76,7 +76,7 @@ def json_response(content: object, status: int = 200, headers: dict[str, str] | 
 
 
 def error_response(error: ApiError) -> Response:
-    return json_response(Error(error.code, error.message), error.status, error.headers)
+    return json_response(error.body(), error.status, error.headers)
 
 
 async def _run(route: Route, call: Call, body: Upload) -> Response:

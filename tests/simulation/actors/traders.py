@@ -7,6 +7,7 @@ from venue.core.model.commands import CancelOrder, Connect
 from venue.core.model.units import SCALE
 
 MOST_IN_A_STOCK = 6
+SHORT_SALE = commands.Fault("short_sale", "an indication cannot be a short sale")
 
 
 class Traders:
@@ -48,9 +49,21 @@ class Traders:
 
     def sweep(self):
         run, (firm, trader) = self.run, self._trader()
+        swept = [held for name in MEMBERS for held in self.facts.firms[name].indications if held.source == "blotter"]
+        if swept and self.rng.random() < 0.6:
+            held = run.pick(swept)
+            firm, trader = held.firm.name, held.trader
         stocks = {(run.stock(), run.pick(("buy", "sell"))): None for _ in range(run.pick((0, 1, 1, 2)))}
-        lines = [commands.BlotterLine(2, stock.symbol, side, *self._terms(stock, side)) for stock, side in stocks]
-        return commands.SweepBlotter(firm, trader, tuple(lines))
+        lines = [(stock.symbol, side, *self._terms(stock, side)) for stock, side in stocks]
+        # Some lines of the last sweep come again, as they were, finished or now short sales; and some are not listed.
+        for held in swept:
+            if held.trader == trader and (held.stock, held.side) not in stocks:
+                quantity, fault = run.pick(((held.stated, None), (0, None), (held.stated, SHORT_SALE)))
+                lines.append((held.stock.symbol, held.side, quantity, held.limit, held.placed_away, "", None, fault))
+        if self.rng.random() < 0.3:
+            lines.insert(self.rng.randint(0, len(lines)), ("7203.T", "buy", 90_000))
+        rows = tuple(commands.BlotterLine(row, *line) for row, line in enumerate(lines, 2))
+        return commands.SweepBlotter(firm, trader, rows)
 
     def _from_oms(self, indication, action, terms):
         if indication.session not in self.facts.connected:

@@ -10,7 +10,7 @@ from tests.simulation.auditor.ledger import Order
 from tests.simulation.auditor.market.days import SECOND
 from tests.simulation.auditor.negotiations import Negotiations
 from venue.core.model import commands
-from venue.core.model.events import IndicationRefused, Notice, ViewChanged
+from venue.core.model.events import IndicationRefused, Notice, Swept, ViewChanged
 
 
 class Traders:
@@ -206,11 +206,12 @@ class Traders:
 
     def _sweep(self, command, refusal):
         """The simulator's blotters have one line at most for a stock and side, all of the sweeping trader's."""
-        firm, lines = self.facts.firms[command.firm], [line for line in command.lines if line.quantity]
-        codes = {code for line in lines for code in self._refusals(firm, line.symbol, line.quantity, line.limit)}
-        admission.judge(codes | {"not_permitted?"}, refusal and refusal.code, command)
+        firm = self.facts.firms[command.firm]
+        barred = firm.spec.role != "member" or firm.suspended or not firm.spec.qualified
+        admission.judge({"not_permitted"} if barred else set(), refusal and refusal.code, command)
         if refusal:
             return
+        lines = self._taken(firm, command)
         swept = (i for i in firm.indications if i.source == "blotter" and i.trader == command.trader)
         old = {(indication.stock.symbol, indication.side): indication for indication in swept}
         kept = [old.pop((line.symbol, line.side), None) for line in lines]
@@ -223,6 +224,20 @@ class Traders:
                 self._restate(
                     held, None if line.quantity == held.stated else line.quantity, line.limit, line.placed_away
                 )
+
+    def _taken(self, firm, command):
+        """IND-10: a line is left out only for a reason that applies to it, and then the answer lists it."""
+        [answer] = [event for event in self.events if type(event) is Swept]
+        listed = {(line.row, line.symbol): line.code for line in answer.skipped}
+        taken = []
+        for line in (line for line in command.lines if line.quantity or line.fault):
+            codes = [line.fault.code] if line.fault else self._refusals(firm, line.symbol, line.quantity, line.limit)
+            code = listed.pop((line.row, line.symbol), None)
+            admission.judge(set(codes), code, line)
+            if code is None:
+                taken.append(line)
+        require(not listed, "IND-10", "listed as left out, but not on the blotter:", listed)
+        return taken
 
     def _change(self, indication, command, refusal):
         available = indication.available if command.quantity is None or indication.talk else command.quantity

@@ -9,7 +9,7 @@ from tests.support.process import PASSWORD, wait_until
 from venue.core.model.units import SCALE
 from venue.markets import grids
 from venue.web.api import sweep
-from venue.web.api.blotter import read_blotter
+from venue.web.api.blotter.reader import read_blotter
 from venue.web.http.errors import ApiError
 
 PLAIN = b"symbol,side,quantity,limit\n0700.HK,buy,100000,400.5\n0005.HK,sell,48000,\n"
@@ -53,7 +53,8 @@ def test_ind_1_a_blotter_is_read_as_people_save_it(data):
         (",buy,100,", "the symbol is blank"),
         ("0700.HK,hold,100,", "side 'hold' is not buy or sell"),
         ("0700.HK,-1,100,", "side '-1' is not buy or sell"),
-        ("0700.HK,Sell Short,100,", "is a short sale"),
+        ("0700.HK,buy,-100,", "quantity '-100' is not from 0"),
+        ("0700.HK,buy,100,0", "limit '0' is not above zero"),
         ("0700.HK,buy,,", "the quantity is blank"),
         ("0700.HK,buy,lots,", "quantity 'lots'"),
         ("0700.HK,buy,100,n/a", "limit 'n/a'"),
@@ -62,7 +63,7 @@ def test_ind_1_a_blotter_is_read_as_people_save_it(data):
 )
 def test_a_bad_row_is_named_with_its_cause(row, cause):
     with pytest.raises(ApiError) as refused:
-        read_blotter(PLAIN + row.encode())
+        read_blotter(PLAIN + row.encode() + b"\n")
     assert refused.value.message.startswith("row 4: ") and cause in refused.value.message
 
 
@@ -70,21 +71,20 @@ def test_a_sweep_replaces_the_last_or_changes_nothing(venue):
     ann = venue.user("ann")
     assert ann.call("PUT", "/blotter", workbook())["added"] == 2
     changed = b"symbol,side,quantity,notes\n0700.HK,buy,50000,\n"
-    for bad, code in ((b"NOPE,buy,100,", "unknown_symbol"), (b"0005.HK,buy,-400,", "bad_quantity")):
-        answer = ann.request("PUT", "/blotter", changed + bad)
-        assert answer.refusal == (422, code) and answer.json["message"].startswith("row 3: ")
+    answer = ann.request("PUT", "/blotter", changed + b"0005.HK,hold,400,")
+    assert answer.refusal == (422, "bad_blotter") and answer.json["message"].startswith("row 3: ")
     for junk in (b"", b"\x00\xff" * 100, b"PK\x03\x04junk", b'{"symbol": 1}'):
         assert ann.request("PUT", "/blotter", junk).refusal == (422, "bad_blotter")
     assert available(ann) == {"0700.HK": 100_000, "0005.HK": 48_000}
     swept = ann.call("PUT", "/blotter", changed)
-    assert swept == {"added": 0, "changed": 1, "removed": 1, "unchanged": 0, "ignored_columns": ["notes"]}
+    assert swept.items() >= {"added": 0, "changed": 1, "removed": 1, "ignored_columns": ["notes"]}.items()
     assert available(ann) == {"0700.HK": 50_000}
 
 
 def test_a_row_may_name_a_colleague_but_no_other_firms_trader(venue):
     rows, ann = b"symbol,side,quantity,trader\n0700.HK,buy,50000,", venue.user("ann")
     other, unknown = (ann.request("PUT", "/blotter", rows + name) for name in (b"ben", b"bob"))
-    assert other.refusal == (422, "unknown_trader") and other.data.replace(b"ben", b"bob") == unknown.data
+    assert other.json["skipped"][0]["code"] == "unknown_trader" and other.data == unknown.data
     ann.call("PUT", "/blotter", rows + b"AMY")
     assert (available(ann), available(venue.user("amy"))) == ({}, {"0700.HK": 50_000})
 

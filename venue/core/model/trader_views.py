@@ -129,6 +129,7 @@ class SettingsView(View, frozen=True):
     passive_after_missed: bool = False
     limit_alert: bool = False
     worst_mid_pct: int | None = None  # how far the mid may move against a mid-peg proposal; None is any distance
+    blotter_columns: dict[str, str] = {}  # by header, what the trader said that a column of its files holds
 
 
 class InvitingView(View, frozen=True):

@@ -5,6 +5,7 @@ from typing import get_args
 from msgspec import UNSET, UnsetType
 
 from venue.core.model.commands import ChangeSettings, Elect, ResettableSetting, State
+from venue.web.api.blotter.columns import Corrections
 from venue.web.call import Call
 from venue.web.http.routes import MEMBERS, Routes, only
 from venue.web.http.values import Body, Name, Number, given, patched
@@ -25,6 +26,7 @@ class SettingsChange(Body):
     passive_after_missed: bool | UnsetType = UNSET
     limit_alert: bool | UnsetType = UNSET
     worst_mid_pct: Number | UnsetType | None = UNSET
+    blotter_columns: Corrections | UnsetType = UNSET
 
 
 @routes.add("GET", "/elections", ELECTORS, "The firm's elections")
@@ -56,6 +58,7 @@ async def change_settings(call: Call, body: SettingsChange) -> Settings:
         passive_after_missed=given(body.passive_after_missed),
         limit_alert=given(body.limit_alert),
         worst_mid_pct=patched(body.worst_mid_pct, None),
+        blotter_columns=None if body.blotter_columns is UNSET else dict(body.blotter_columns),
         reset=tuple(name for name in get_args(ResettableSetting) if getattr(body, name) is None),
     )
     call.submit(command)

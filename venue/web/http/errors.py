@@ -39,6 +39,9 @@ class ApiError(Exception):
         self.status = status or _STATUS.get(code, _REFUSED_BY_A_RULE)
         self.headers = headers or {}
 
+    def body(self) -> Error:
+        return Error(self.code, self.message)
+
 
 def refusal(event: Refused) -> ApiError:
     return ApiError(event.code, event.text)

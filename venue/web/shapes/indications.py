@@ -146,12 +146,14 @@ class Settings(Struct):
     passive_after_missed: bool
     limit_alert: bool
     worst_mid_pct: str | None
+    blotter_columns: dict[str, str]
 
     @classmethod
     def of(cls, view: views.SettingsView) -> Self:
         return cls(
             view.default_state, view.limit_against_mid, decimal_text(view.tolerance_pct), decimal_text(view.adv_pct),
             view.use_adv, view.passive_after_missed, view.limit_alert, decimal_text(view.worst_mid_pct),
+            view.blotter_columns,
         )  # fmt: skip
 
 

@@ -104,7 +104,7 @@ def test_ind_1_only_a_typed_indication_takes_new_terms_from_the_desktop(floor):
 def test_ind_1_a_firm_has_only_so_many(floor, monkeypatch):
     monkeypatch.setattr(indication_entry, "MOST_IN_STOCK", 2)
     assert [floor.indicate("alpha", "buy", 10_000).refused for _ in range(3)] == [None, None, "too_many"]
-    assert sweep(floor, (STOCK, "buy", 5_000)).code == "too_many"
+    assert sweep(floor, (STOCK, "buy", 5_000)).skipped[0].code == "too_many"
     assert floor.indicate("beta", "buy", 10_000).refused is None
 
 
@@ -121,13 +121,6 @@ def test_mkt_6_taken_from_midnight_matched_in_hours_and_ended_with_them():
     floor.next_day("2026-03-11")
     assert floor.stored["indications"] == floor.stored["ioi_ids"] == floor.stored["matches"] == {}
     assert buy.key in floor.history["indications"]
-
-
-def test_ind_1_a_sweep_is_all_or_nothing_and_names_the_row(floor):
-    sweep(floor, (STOCK, "buy", 10_000))
-    refusal = sweep(floor, (THIN, "sell", 8_000), ("NOPE", "buy", 100))
-    assert (refusal.code, refusal.text[:7]) == ("unknown_symbol", "row 3: ")
-    assert [view.symbol for view in blotter(floor)] == [STOCK]
 
 
 def test_ind_1_a_new_sweep_keeps_what_the_trader_set(floor):

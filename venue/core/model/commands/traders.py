@@ -57,16 +57,18 @@ class AddIndication(TraderCommand):
 
 class BlotterLine(Struct, array_like=True, frozen=True, omit_defaults=True, gc=False):
     row: int  # as the user's spreadsheet numbers it
-    symbol: str  # or an ISIN
+    symbol: str  # or any other name of the stock
     side: Side
     quantity: int  # zero for a line that is finished
     limit: int | None = None
     placed_away: int = 0
     trader: str = ""  # by default the one who sweeps
+    particulars: Particulars | None = None  # its `codes` are the row's other names for the stock
+    fault: Fault | None = None
 
 
 class SweepBlotter(TraderCommand):
-    """The whole blotter, all or nothing. Answered by `Swept`, or by a refusal that begins with the row."""
+    """The whole blotter. Answered by `Swept`."""
 
     lines: tuple[BlotterLine, ...]
 
@@ -83,6 +85,7 @@ class ChangeSettings(TraderCommand):
     limit_alert: bool | None = None
     worst_mid_pct: int | None = None
     reset: tuple[ResettableSetting, ...] = ()
+    blotter_columns: dict[str, str] | None = None
 
 
 class IndicationCommand(TraderCommand):

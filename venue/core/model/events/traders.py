@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from msgspec import Struct
+
 from venue.core.model.echo import Echo
 from venue.core.model.events.base import Event, Message
 from venue.core.model.terms import Side
@@ -20,11 +22,19 @@ class IndicationRefused(Message):
 # The answers to commands over HTTP, beside `Refused` and `Created`
 
 
+class SkippedLine(Struct, array_like=True, frozen=True, gc=False):
+    row: int
+    symbol: str  # as the blotter had it
+    code: str
+    text: str
+
+
 class Swept(Event):
     added: int
     changed: int
     removed: int
     unchanged: int
+    skipped: tuple[SkippedLine, ...] = ()  # IND-10
 
 
 class Revealed(Event):

@@ -1,16 +1,16 @@
-"""The sweep of a whole blotter (IND-1). Every line is checked before any is taken."""
+"""The sweep of a whole blotter. A line that cannot be traded now is left out, and the rest are taken (IND-10)."""
 
 from collections import Counter
 
 from venue.core.firms.participants import Participant, Participants
 from venue.core.kernel.context import Context
 from venue.core.market.listing import Listing
-from venue.core.market.stock import Stock
 from venue.core.model.commands import BlotterLine, SweepBlotter
-from venue.core.model.events import Swept
+from venue.core.model.events import SkippedLine, Swept
 from venue.core.model.rows import Indication
 from venue.core.model.terms import Refusal, Side
 from venue.core.model.trader_views import MOST_BLOTTER_LINES
+from venue.core.traders.indications.blotter_names import stock_of_row
 from venue.core.traders.indications.entry import IndicationEntry, check_member, check_room
 from venue.core.traders.indications.indications import Indications
 
@@ -41,9 +41,9 @@ class Blotter:
             for indication in self._indications.of_firm(firm.name)
             if indication.source == "blotter" and (indication.trader in traders or indication.sender == command.trader)
         ]
-        lines = self._check(command, firm, old)
+        lines, skipped = self._sift(command, firm, old)
         paired, gone = _pair(lines, old)
-        self._indications.end(gone, "requested", "it is no longer on the blotter", "IND-1", tell=False)
+        self._indications.end(gone, "requested", "the latest sweep did not take it", "IND-1", tell=False)
         added = changed = 0
         for place, ((trader, symbol, side), line) in enumerate(lines):
             indication = paired.get(place)
@@ -56,28 +56,31 @@ class Blotter:
                 quantity = None if line.quantity == indication.stated else line.quantity
                 self._entry.restate(indication, quantity, line.limit, line.placed_away)
                 changed += 1
-        self._context.emit(Swept(added, changed, len(gone), len(lines) - added - changed))
+        self._context.emit(Swept(added, changed, len(gone), len(lines) - added - changed, tuple(skipped)))
 
-    def _check(self, command: SweepBlotter, firm: Participant, old: list[Indication]) -> list[tuple[Key, BlotterLine]]:
+    def _sift(
+        self, command: SweepBlotter, firm: Participant, old: list[Indication]
+    ) -> tuple[list[tuple[Key, BlotterLine]], list[SkippedLine]]:
         counts = Counter(indication.symbol for indication in self._indications.of_firm(firm.name))
         counts.subtract(indication.symbol for indication in old)
         others = self._indications.count_of(firm.name) - len(old)
         lines: list[tuple[Key, BlotterLine]] = []
+        skipped: list[SkippedLine] = []
         for line in command.lines:
-            if line.quantity == 0:
-                continue
-            try:
-                stock, trader = self._find(line.symbol), line.trader or command.trader
-                self._entry.check(firm, trader, stock, _terms(line))
-                counts[stock.symbol] += 1
-                check_room(others + len(lines) + 1, counts[stock.symbol])
-            except Refusal as refusal:
-                raise Refusal(refusal.code, f"row {line.row}: {refusal.text}", refusal.rule) from None
-            lines.append(((trader, stock.symbol, line.side), line))
-        return lines
-
-    def _find(self, name: str) -> Stock:
-        return self._listing.lines.typed(name) or self._listing.find(name.upper())
+            trader = line.trader or command.trader
+            if line.fault:
+                skipped.append(SkippedLine(line.row, line.symbol, line.fault.code, line.fault.text))
+            elif line.quantity:
+                try:
+                    stock = stock_of_row(self._listing.lines, line.symbol, line.particulars)
+                    self._entry.check(firm, trader, stock, _terms(line))
+                    check_room(others + len(lines) + 1, counts[stock.symbol] + 1)
+                except Refusal as refusal:
+                    skipped.append(SkippedLine(line.row, line.symbol, refusal.code, refusal.text))
+                else:
+                    counts[stock.symbol] += 1
+                    lines.append(((trader, stock.symbol, line.side), line))
+        return lines, skipped
 
 
 def _terms(line: BlotterLine) -> tuple[int, int | None, int]:

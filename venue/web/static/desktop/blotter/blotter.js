@@ -9,7 +9,7 @@ import { bindKey, describeKey, keyCap } from "../keys.js";
 import { quoteOf, store, watch } from "../store.js";
 import { addIndication, automate, editIndications, remove, setState, STATES } from "./changes.js";
 import { COARSE, RANK, standing } from "./standing.js";
-import { acceptDrops, chooseFile } from "./upload.js";
+import { acceptDrops, chooseFile, lastSweep } from "./upload.js";
 
 const GROUP = "Blotter";
 const FILTERS = {
@@ -130,6 +130,7 @@ export class Blotter {
       ".row",
       h("button", { onclick: () => this.#add() }, "Add indication"),
       h("button", { onclick: chooseFile, title: "Or drop a CSV or xlsx file anywhere" }, "Upload blotter"),
+      lastSweep,
     );
     return h(
       ".toolbar",

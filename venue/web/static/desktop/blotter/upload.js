@@ -1,9 +1,15 @@
 // Sweeping the whole blotter from a file, chosen or dropped anywhere on the page.
 import { api } from "../../shared/api.js";
-import { dialog } from "../../shared/dialog.js";
 import { empty, h } from "../../shared/dom.js";
-import * as format from "../../shared/format.js";
 import { toast } from "../../shared/toast.js";
+import { counts, showReport } from "./sweep-report.js";
+
+let last = null; // the latest file, with its answer or its error
+export const lastSweep = h(
+  "button",
+  { hidden: true, onclick: report, title: "How the last file was read, and what was left out" },
+  "Last sweep",
+);
 
 const chooser = h("input", {
   type: "file",
@@ -43,19 +49,21 @@ export function acceptDrops() {
   });
 }
 
-async function upload(file) {
+async function upload(chosen) {
+  let file = chosen;
   try {
-    const swept = await api.put("/blotter", file);
-    const counts = ["added", "changed", "removed", "unchanged"].map(
-      (name) => `${format.quantity(swept[name])} ${name}`,
-    );
-    toast(`${file.name}: ${counts.join(", ")}.`, "good");
-    if (swept.ignored_columns.length) toast(`Columns that were not read: ${swept.ignored_columns.join(", ")}.`, "warn");
+    file = new File([await chosen.arrayBuffer()], chosen.name); // a chosen file cannot be read again once it changes
+    last = { file, swept: await api.put("/blotter", file) };
   } catch (error) {
-    const advice = error.status ? "Nothing was changed. Correct the file and upload it again." : "";
-    dialog({
-      title: "The blotter was not swept",
-      body: [h("p.strong", file.name), h("p.error", error.message), h("p.muted", advice)],
-    });
+    last = { file, error };
   }
+  lastSweep.hidden = false;
+  const { swept } = last;
+  if (!swept || swept.skipped.length || swept.columns.some((column) => column.warning)) return report();
+  toast(`${file.name}: ${counts(swept)}.`, "good", report);
+}
+
+async function report() {
+  const { file } = last;
+  if (await showReport(last)) await upload(file);
 }

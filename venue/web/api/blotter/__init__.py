@@ -1,0 +1,1 @@
+"""A blotter file, as order systems and people write it, into the lines of a sweep (IND-10)."""

@@ -1,0 +1,152 @@
+"""One row of a blotter into a line: what is left of its order, and at what limit (IND-10)."""
+
+from venue.core.model.commands import BlotterLine, Fault, Particulars
+from venue.core.model.terms import InstrumentType, Side, one_currency
+from venue.core.model.units import MOST_QUANTITY
+from venue.markets import names
+from venue.markets.faults import quoted
+from venue.markets.tables import Row, header_key
+from venue.web.api.blotter import dialects
+from venue.web.api.blotter.columns import Layout
+from venue.web.api.blotter.dialects import word_key
+
+_MOST_TEXT = 65  # longer than any name, so that a cut one matches nothing
+_TYPES: dict[str, tuple[InstrumentType, ...]] = {
+    "shares": ("equity", "etf", "reit", "preferred"),
+    "bond": ("bond",),
+    "warrant": ("other",),
+}
+_PARTICULAR = ("exchange", "currency", "security_type")
+
+
+def name_column(number: int) -> str:
+    """Several columns may name the stock."""
+    return f"symbol {number}" if number else "symbol"
+
+
+def is_total(row: Row) -> bool:
+    """It is no order, and its first cell is such as `Total`, `Total: 3 orders` or `HK Total`."""
+    side = row.cells.get("side", "")
+    if side and row.cells.get("symbol") and not _says_total(side):
+        return False
+    return any(map(_says_total, (next(filter(str.strip, row.written), ""), row.cells.get("symbol", ""), side)))
+
+
+def _says_total(cell: str) -> bool:
+    words = cell.split()
+    return any(header_key(word) in dialects.TOTALS for word in words[:1] + words[-1:])
+
+
+class RowReader:
+    def __init__(self, layout: Layout) -> None:
+        self._layout, self._has = layout, layout.places.keys()
+        self._names = [name_column(number) for number in range(len(layout.places["symbol"]))]
+        self._is_plain = len(self._names) == 1 and not layout.limit_currency and self._has.isdisjoint(_PARTICULAR)
+
+    def line(self, row: Row) -> BlotterLine:
+        """Raises ValueError if the row cannot be read with certainty."""
+        cells = row.cells
+        written = [text for name in self._names if (text := cells.get(name))]
+        if not written:
+            raise ValueError("the symbol is blank")
+        symbol, *codes = [name for name in map(_as_name, written) if name] or [written[0][:_MOST_TEXT]]
+        said = dialects.SIDES.get(word_key(cells.get("side", "")))
+        if said is None:
+            raise ValueError(f"side {quoted(cells.get('side', ''))} is not buy or sell")
+        side: Side = "buy" if said == "buy" else "sell"
+        trader = row.text("trader")[:_MOST_TEXT]
+        status = dialects.STATUSES.get(word_key(text)) if (text := cells.get("status")) else "open"
+        if status != "open" and status != "part_filled":
+            return BlotterLine(row.line, symbol, side, 0, trader=trader, fault=_status_fault(status, cells["status"]))
+        if status == "part_filled" and not any(cells.get(role) for role in ("available", "filled", "idle")):
+            raise ValueError("the order is partly filled, and no column says how much is left")
+        quantity, placed_away = self._left(row)
+        if not quantity:
+            return BlotterLine(row.line, symbol, side, 0, trader=trader)
+        kind = self._order_type(cells.get("order_type", ""))
+        if fault := _order_fault(said == "short", kind):
+            return BlotterLine(row.line, symbol, side, 0, trader=trader, fault=fault)
+        limit = self._limit(row, kind)
+        particulars = None if self._is_plain else self._particulars(row, codes, limit)
+        return BlotterLine(row.line, symbol, side, quantity, limit, placed_away, trader, particulars)
+
+    def _left(self, row: Row) -> tuple[int, int]:
+        """The shares on offer, and those of them at other brokers. Of several ways to count, the least is taken."""
+        placed = _shares(row, "placed_away")
+        available, idle = _shares(row, "available"), _shares(row, "idle")
+        counts = [] if available is None else [available]
+        # Beside a count of what is left, the order's quantity says nothing unless its fills are given too.
+        if "filled" in self._has or self._has.isdisjoint(("available", "idle")):
+            whole, gone = _shares(row, "quantity"), (_shares(row, "filled") or 0) + (_shares(row, "cancelled") or 0)
+            if whole is not None and gone > whole:
+                raise ValueError("more is filled or cancelled than the quantity")
+            counts += [] if whole is None else [whole - gone]
+        if idle is not None and ("placed_away" in self._has or not counts):
+            counts.append(idle + (placed or 0))
+        if not counts:
+            raise ValueError("the quantity is blank")
+        left = min(counts)
+        return left, (max(left - idle, 0) if placed is None and idle is not None else placed or 0)
+
+    def _order_type(self, text: str) -> str | None:
+        """FIX's numbers count only in a column that is certainly the order's type."""
+        is_read = text[:1].isalpha() or (text and "order_type" not in self._layout.fallbacks)
+        return dialects.ORDER_TYPES.get(word_key(text)) if is_read else None
+
+    def _limit(self, row: Row, kind: str | None) -> int | None:
+        if kind == "market" and "limit" in self._layout.fallbacks:
+            return None  # a market order's `Price` is some other price
+        limit = None if row.cells.get("limit", "").lower() in dialects.NO_LIMIT else row.decimal("limit")
+        if limit == 0 and kind == "market":
+            return None
+        if limit is None and kind == "limit":
+            raise ValueError("it is a limit order, and has no limit")
+        if limit is not None and limit <= 0:
+            raise ValueError(f"limit {quoted(row.cells['limit'])} is not above zero; leave it blank or write MKT")
+        return limit
+
+    def _particulars(self, row: Row, codes: list[str], limit: int | None) -> Particulars:
+        exchange, currency, kind = (row.cells.get(role, "")[:_MOST_TEXT].upper() for role in _PARTICULAR)
+        if limit is not None and (priced_in := self._layout.limit_currency):
+            if currency and one_currency(currency) != one_currency(priced_in):
+                raise ValueError(f"the limit's column is in {priced_in}, and the row is in {currency}")
+            currency = priced_in
+        exchange = exchange.removeprefix("SMART/").removeprefix("SMART:")
+        return Particulars(
+            currency=currency,
+            types=_TYPES.get(dialects.SECURITY_TYPES.get(word_key(kind), ""), ()) if kind else None,
+            exchange=dialects.EXCHANGES.get(exchange, exchange),
+            codes=tuple(codes),
+        )
+
+
+def _as_name(text: str) -> str:
+    """Empty for what can be no name of a stock, such as its company's name in Chinese."""
+    try:
+        return str(names.symbol(text))
+    except ValueError:
+        return ""
+
+
+def _shares(row: Row, column: str) -> int | None:
+    text = row.cells.get(column)
+    if not text:
+        return None
+    if text == "-" and column != "quantity":
+        return 0  # as accountants write it
+    shares = row.whole(column)
+    if shares is not None and not 0 <= shares <= MOST_QUANTITY:
+        raise ValueError(f"{column} {quoted(text)} is not from 0 to {MOST_QUANTITY:,}")
+    return shares
+
+
+def _status_fault(status: str | None, text: str) -> Fault | None:
+    if status is None:
+        return Fault("unknown_status", f"the venue cannot tell whether an order with status {quoted(text)} is open")
+    return Fault("not_working", f"the order's status is {quoted(text)}") if status == "stopped" else None
+
+
+def _order_fault(is_short: bool, kind: str | None) -> Fault | None:
+    if is_short:
+        return Fault("short_sale", "an indication cannot be a short sale")
+    return Fault("unsupported", "an indication cannot wait for a stop price") if kind == "triggered" else None
