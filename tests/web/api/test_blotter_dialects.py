@@ -90,7 +90,7 @@ def test_ind_10_an_order_that_may_not_be_open_is_left_out(status, code):
     [
         ("Price,Limit (HKD)", "500.5,495", "495"),
         ("Limit,Price", ",500.5", None),
-        ("Avg Price,Last Price,Stop Price", "1,2,3", None),
+        ("Avg Price,LastPx,Stop Price,Prev Close Price,EMSX_AVG_PRICE", "1,2,3,4,5", None),
         ("Price", "495", "495"),
         ("Order Type,Price", "MKT,500.5", None),
         ("Type,Price", "1,495", "495"),
@@ -107,6 +107,8 @@ def test_ind_10_a_limit_is_never_dropped_or_taken_from_another_column(headers, r
     ("headers", "row", "cause"),
     [
         ("Qty,Client Limit", "900,495", "'Client Limit' looks like `limit`"),
+        ("Qty,Stop Limit Price", "900,495", "looks like `limit`"),
+        ("Qty,MAXLMT", "900,495", "looks like `limit`"),
         ("Qty,Price,Limit (bps)", "900,500,5", "'Limit (bps)' looks like `limit`"),
         ("Qty,% Filled", "900,50", "'% Filled' looks like `filled`"),
         ("Qty,Route Status", "900,Filled", "'Route Status' looks like `status`"),
@@ -123,6 +125,18 @@ def test_ind_10_a_limit_is_never_dropped_or_taken_from_another_column(headers, r
 )
 def test_ind_10_a_file_that_cannot_be_read_with_certainty_is_refused(headers, row, cause):
     assert cause in refusal(headers, row).message
+
+
+def test_ind_10_a_sell_that_another_column_flags_as_short_is_left_out():
+    data = b"Symbol,Side,Qty,Short Sell\n0700.HK,Sell,900,Y\n0700.HK,Sell,900,N\n0700.HK,Sell,900,\n"
+    assert [line.fault and line.fault.code for line in read_blotter(data).lines] == ["short_sale", None, None]
+    with pytest.raises(BadBlotter):
+        read_blotter(data.replace(b",Y", b",?"))
+
+
+def test_ind_10_full_width_words_and_a_code_written_as_a_number_are_read():
+    [line] = read_blotter("Ｃｏｄｅ,Exch,Side,Qty\n700.0,ＳＥＨＫ,Ｂｕｙ,900\n".encode()).lines
+    assert (line.symbol, line.particulars.exchange, line.side) == ("700", "XHKG", "buy")
 
 
 def test_ind_10_a_doubtful_column_is_warned_of():

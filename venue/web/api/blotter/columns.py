@@ -7,7 +7,7 @@ from typing import Annotated, Literal, NamedTuple, get_args
 from msgspec import Meta, Struct
 
 from venue.markets.faults import quoted
-from venue.web.api.blotter.dialects import COLUMNS, CURRENCIES, FALLBACKS, HINTS, UNREAD, Role, title_key
+from venue.web.api.blotter.dialects import COLUMNS, CURRENCIES, FALLBACKS, HINTS, OTHER_PRICES, UNREAD, Role, title_key
 
 MOST_CORRECTIONS = 200
 MOST_HEADER_LENGTH = 200
@@ -17,12 +17,13 @@ Corrections = Annotated[dict[Header, Role | Literal["ignore"]], Meta(max_length=
 _ROLES: dict[str, Role] = {role: role for role in get_args(Role)}
 _ORDER = {key: place for place, key in enumerate((*COLUMNS, *FALLBACKS))}
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+_RUN_TOGETHER = re.compile("limit|lmt|filled|remain|leaves|status")  # as in CLIENTLIMIT
 AMOUNTS: tuple[Role, ...] = ("quantity", "available", "filled", "cancelled", "idle", "placed_away")
 _SPARE = ("exchange", "trader")  # of two such columns the first is read, with a warning
 # Left unread, each of these could offer too much or at any price, unless the file has one of the columns beside it.
 _GRAVE: dict[Role, tuple[Role, ...]] = {
     "limit": ("limit",),
-    "status": ("status", "available"),
+    "status": ("status",),
     "available": ("available", "filled", "idle"),
     "filled": ("available", "filled", "idle"),
 }
@@ -55,10 +56,12 @@ def _claim(header: str) -> _Claim | None:
 
 
 def _looks_like(header: str) -> Role | None:
-    if title_key(header) in UNREAD:
+    key, words = title_key(header), [word.lower() for word in _WORDS.findall(header)]
+    words += _RUN_TOGETHER.findall(key)
+    is_other_price = key.endswith(("price", "px")) and OTHER_PRICES & {*words} and not {"limit", "lmt"} & {*words}
+    if key in UNREAD or is_other_price:
         return None
-    roles = [HINTS[word] for word in map(str.lower, _WORDS.findall(header)) if word in HINTS]
-    roles += [HINTS[word] for word in ("limit", "filled", "remain", "status") if word in title_key(header)]
+    roles = [HINTS[word] for word in words if word in HINTS]
     return next((role for role in _GRAVE if role in roles), roles[0] if roles else None)
 
 

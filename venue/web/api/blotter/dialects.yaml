@@ -5,6 +5,7 @@
 #   fallbacks    headers that hold it only if the file has none of those
 #   unread       headers that look like ours, and are known to hold something else
 #   hints        words that make an unknown header look like ours
+#   other_prices words that show a price to be no limit
 
 common:
   columns:
@@ -14,6 +15,7 @@ common:
     currency: [currency, ccy, trade currency, order currency]
     security_type: [security type, sec type, asset class, instrument type]
     side: [side, buy/sell, b/s, order side]
+    short: [short, short sell, short sale, short flag, is short]
     status: [status, order status]
     order_type: [order type, ord type, price type]
     quantity: [quantity, qty, shares, order qty, order quantity, order size, total qty, total quantity]
@@ -34,18 +36,19 @@ common:
     quantity: [size]
     limit: [order price, price, px]
     trader: [trader name, user, dealer]
-  unread: [avg price, average price, avg px, avg fill price, average fill price, fill price, exec price,
-           execution price, executed price, last, last price, last px, stop price, stop px, close, close price,
-           prev close, market price, arrival price, bid price, ask price, bid size, ask size, last qty, last size,
-           lot size, min qty, minimum quantity, display size, display qty, security name, stock name, short name,
-           limit up, limit down, exec broker, executing broker, exec inst, fill time, last fill time]
+  unread: [bid size, ask size, last qty, last size, lot size, min qty, minimum quantity, display size, display qty,
+           short name, limit up, limit down, exec broker, exec inst, fill time, fill date, last fill time, open/close]
+  other_prices: [avg, average, vwap, last, open, close, closing, prev, previous, bid, ask, mid, market, mkt, current,
+                 arrival, benchmark, ref, reference, cost, stop, trigger, aux, strike, fill, filled, exec, executed,
+                 execution, traded]
   hints:
     symbol: [symbol, ticker, ric, isin, sedol]
-    side: [side, short]
+    side: [side]
+    short: [short]
     status: [status, state]
     quantity: [qty, quantity, shares, size, amount]
     available: [leaves, remain, remaining, rem, left, balance, bal, residual, outstanding, unfilled, unexecuted, avail,
-                available]
+                available, open]
     filled: [fill, fills, filled, exec, executed, done, cum, traded, completed, cxl, cancelled, canceled]
     placed_away: [placed, working, routed, committed]
     limit: [limit, limits, lmt, lim, price, px, prc]
@@ -54,6 +57,9 @@ common:
     buy: [buy, b, "1", by, buy to cover, cover]
     sell: [sell, s, "2", sl, sell long]
     short: ["5", "6", ss, short, sell short, short sell, short sale, sell short exempt]
+  flags:
+    set: ["y", "yes", "true", "1", x, short]
+    clear: ["n", "no", "false", "0", long]
   statuses:
     open: [new, open, active, live, working, accepted, placed, unplaced, routed, acknowledged, amended, replaced]
     part_filled: [partial, partial fill, partially filled, part filled]
@@ -107,8 +113,8 @@ emsx:  # Bloomberg's blotter, and the fields of its API
     placed_away: [Work, Working, Working Qty, EMSX_WORKING]
     limit: [EMSX_LIMIT_PRICE]
     trader: [EMSX_TRADER]
-  unread: [EMSX_AVG_PRICE, EMSX_DAY_AVG_PRICE, EMSX_ARRIVAL_PRICE, EMSX_STOP_PRICE, EMSX_WORK_PRICE, EMSX_DAY_FILL,
-           EMSX_START_AMOUNT, EMSX_SETTLE_AMOUNT, EMSX_PERCENT_REMAIN, EMSX_FILL_ID, EMSX_EXEC_INSTRUCTION]
+  unread: [EMSX_WORK_PRICE, EMSX_ROUTE_PRICE, EMSX_DAY_FILL, EMSX_START_AMOUNT, EMSX_SETTLE_AMOUNT, EMSX_FILL_ID,
+           EMSX_PERCENT_REMAIN, EMSX_EXEC_INSTRUCTION]
   sides:
     buy: [COVR]
     short: [SHRT, SHRX]
@@ -124,7 +130,7 @@ interactive_brokers:  # BasketTrader's files, and orders saved from TWS or its A
   columns:
     symbol: [Financial Instrument, LocalSymbol]
     exchange: [PrimaryExchange, PrimaryExch, ListingExchange]
-  unread: [AuxPrice, LastFillPrice, TrailStopPrice, LmtPriceOffset, UsePriceMgmtAlgo]
+  unread: [LmtPriceOffset, UsePriceMgmtAlgo]
   sides:
     sell: [SLONG]
     short: [SSHORT]
@@ -133,7 +139,7 @@ interactive_brokers:  # BasketTrader's files, and orders saved from TWS or its A
     finished: [ApiCancelled]
     stopped: [Inactive]
   order_types:
-    triggered: [STP, STP LMT, TRAIL, TRAIL LIMIT, MIT, LIT]
+    triggered: [STP, STP LMT, STP PRT, TRAIL, TRAIL LIMIT, TRAIL MIT, TRAIL LIT, MIT, LIT]
   no_limit: ["1.7976931348623157e308", "1.7976931348623157e+308"]  # the API's unset price
   security_types:
     shares: [STK]

@@ -1,5 +1,7 @@
 """One row of a blotter into a line: what is left of its order, and at what limit (IND-10)."""
 
+from unicodedata import normalize
+
 from venue.core.model.commands import BlotterLine, Fault, Particulars
 from venue.core.model.terms import InstrumentType, Side, one_currency
 from venue.core.model.units import MOST_QUANTITY
@@ -64,7 +66,7 @@ class RowReader:
         if not quantity:
             return BlotterLine(row.line, symbol, side, 0, trader=trader)
         kind = self._order_type(cells.get("order_type", ""))
-        if fault := _order_fault(said == "short", kind):
+        if fault := _order_fault(said == "short" or (side == "sell" and _is_flagged_short(row)), kind):
             return BlotterLine(row.line, symbol, side, 0, trader=trader, fault=fault)
         limit = self._limit(row, kind)
         particulars = None if self._is_plain else self._particulars(row, codes, limit)
@@ -106,7 +108,9 @@ class RowReader:
         return limit
 
     def _particulars(self, row: Row, codes: list[str], limit: int | None) -> Particulars:
-        exchange, currency, kind = (row.cells.get(role, "")[:_MOST_TEXT].upper() for role in _PARTICULAR)
+        exchange, currency, kind = (
+            normalize("NFKC", row.cells.get(role, "")[:_MOST_TEXT]).upper() for role in _PARTICULAR
+        )
         if limit is not None and (priced_in := self._layout.limit_currency):
             if currency and one_currency(currency) != one_currency(priced_in):
                 raise ValueError(f"the limit's column is in {priced_in}, and the row is in {currency}")
@@ -121,9 +125,9 @@ class RowReader:
 
 
 def _as_name(text: str) -> str:
-    """Empty for what can be no name of a stock, such as its company's name in Chinese."""
+    """Empty for what can name no stock, such as a company's name in Chinese. Programs write 700 as 700.0."""
     try:
-        return str(names.symbol(text))
+        return str(names.symbol(text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text))
     except ValueError:
         return ""
 
@@ -134,10 +138,17 @@ def _shares(row: Row, column: str) -> int | None:
         return None
     if text == "-" and column != "quantity":
         return 0  # as accountants write it
-    shares = row.whole(column)
+    shares = int(text) if len(text) < 20 and text.isascii() and text.isdigit() else row.whole(column)
     if shares is not None and not 0 <= shares <= MOST_QUANTITY:
         raise ValueError(f"{column} {quoted(text)} is not from 0 to {MOST_QUANTITY:,}")
     return shares
+
+
+def _is_flagged_short(row: Row) -> bool:
+    text = row.cells.get("short")
+    if text and word_key(text) not in dialects.FLAGS:
+        raise ValueError(f"short {quoted(text)} is not yes or no")
+    return bool(text and dialects.FLAGS[word_key(text)] == "set")
 
 
 def _status_fault(status: str | None, text: str) -> Fault | None:

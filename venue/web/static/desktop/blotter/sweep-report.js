@@ -8,11 +8,12 @@ import { Table } from "../../shared/table.js";
 
 const ROLES = {
   ignore: "Not read",
-  symbol: "Stock: ticker, RIC, ISIN or SEDOL",
+  symbol: "Stock's ticker or code",
   exchange: "Exchange",
   currency: "Currency",
   security_type: "Security type",
   side: "Side",
+  short: "Short sale, yes or no",
   status: "Status",
   order_type: "Order type",
   quantity: "Order's whole quantity",
@@ -67,7 +68,7 @@ const skippedLines = (skipped) =>
     [
       { title: "Row", width: 60, right: true, text: (line) => String(line.row), sort: (line) => line.row },
       { title: "Stock", width: 130, text: (line) => line.symbol },
-      { title: "Why", text: (line) => line.message },
+      { title: "Why", text: (line) => format.sentence(line.message) },
     ],
     skipped,
   );
@@ -99,7 +100,8 @@ async function keep(columns, chosen) {
   const changed = columns
     .map((column, place) => ({ ...column, role: chosen[`column${place}`] }))
     .filter((column) => column.role !== firstChoice(column));
-  if (!changed.length) return;
+  // Or a stray Enter could sweep this morning's file over a later one.
+  if (!changed.length) throw new Error("No column has been changed. To sweep a newer file, upload it.");
   const kept = new Map(Object.entries((await api.get("/settings")).blotter_columns));
   for (const { header, correction, role } of changed) {
     kept.delete(correction);
