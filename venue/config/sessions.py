@@ -15,7 +15,7 @@ from venue.core.model.terms import CLIENT_ROLES, Role
 from venue.markets.faults import Fault
 
 # User-defined tags that have another meaning here.
-_RESERVED_TAGS = range(20001, 20009)
+_RESERVED_TAGS = range(20001, 20008)  # 0.2.0 let a session take any later one, so it still may
 _DIALLED_KEYS = (
     "connect_tls", "heartbeat", "reconnect", "reset_on_logon",
     "username", "sender_comp_id", "sender_sub_id", "target_sub_id", "deliver_to",
@@ -110,7 +110,7 @@ def _conditional_tags(node: Node, faults: list[Fault]) -> ConditionalTags:
     fields = Fields(ConditionalTags, tag=tag, firm_up_id_tag=tag, conditional=word, request=word, firm_up=word)
     tags: ConditionalTags = fields(node, faults)
     if tags.tag == tags.firm_up_id_tag or tags.tag in _RESERVED_TAGS or tags.firm_up_id_tag in _RESERVED_TAGS:
-        raise refuse(node, faults, "the two tags must differ from each other and from 20001 to 20008")
+        raise refuse(node, faults, "the two tags must differ from each other and from 20001 to 20007")
     if tags.conditional == tags.firm_up:
         raise refuse(node, faults, "`conditional` and `firm_up` must differ")
     return tags

@@ -107,3 +107,10 @@ def test_algo_4_the_rate_in_each_version(tags, rate):
     outcome = answer(f"55={STOCK} 20005=W {tags}", venue)
     (order,) = venue.engine.orders.by_id.values()
     assert (format_decimal(order.participation_pct) if outcome == STOCK else outcome) == rate
+
+
+def test_algo_4_a_session_that_marks_conditional_orders_in_the_rates_tag_still_can():
+    venue = Translated(firms={"alpha": {"sessions": {"ALPHA": {"conditional_tags": {"tag": 20008}}}}})
+    assert answer(f"55={STOCK} 20008=C", venue) == STOCK
+    (order,) = venue.engine.orders.by_id.values()
+    assert (order.conditional, order.participation_pct or None) == (True, None)

@@ -6,6 +6,7 @@ from venue.fix.peers.clients.allocations import read_order_accounts
 from venue.fix.peers.clients.echoes import ECHOED_TAGS, read_echo
 from venue.fix.peers.clients.terms import (
     RARE_TAGS,
+    RATE_TAG,
     choose,
     implied_peg,
     read_destination,
@@ -28,6 +29,7 @@ class OrderReader:
         self._session, self._names, self._is_full = session, settings.conditional_tags, settings.reports == "full"
         self._conditional_tag, self._firm_up_tag = str(self._names.tag), str(self._names.firm_up_id_tag)
         self._rare = RARE_TAGS | {self._conditional_tag, self._firm_up_tag, "23012"}
+        self._rate_tag = "" if RATE_TAG in (self._conditional_tag, self._firm_up_tag) else RATE_TAG
         self._is_hub = settings.role == "hub"
 
     def new_order(self, message: Inbound) -> NewOrder:
@@ -62,7 +64,7 @@ class OrderReader:
         amendment.echo = read_echo(fields, self._is_full)
         try:
             read_terms(amendment, fields, side)
-            read_instructions(amendment, message)
+            read_instructions(amendment, message, self._rate_tag)
             amendment.accounts = read_order_accounts(message)
             if self._conditional_tag in fields:
                 amendment.conditional = self._is_conditional(fields[self._conditional_tag])
@@ -103,7 +105,7 @@ class OrderReader:
         get = fields.get
         order.client = get("109") or _party(message, _CLIENT_ROLE)
         order.covered, order.no_invitations = get("20001") == "Y", get("20006") == "Y"
-        read_instructions(order, message)
+        read_instructions(order, message, self._rate_tag)
         order.accounts = read_order_accounts(message)
         if self._conditional_tag in fields:
             order.conditional = self._is_conditional(fields[self._conditional_tag])

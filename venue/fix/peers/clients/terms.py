@@ -51,7 +51,7 @@ _SINGLE = frozenset(("63", "64", "109", "847", "849", "20008", *_LACKED, *NAMING
 RARE_TAGS = (_SINGLE - {"15", "22", "48", "55", "207"}).union(
     ("18", "79", "80", "110", "111", "126", "211", "432", "453", "20001", "20005", "20006")
 )
-_PARTICIPATION = ("847", "849", "20008")  # FIX 4.2 has only the last, which is the venue's own
+RATE_TAG = "20008"  # the venue's own, as FIX 4.2 has no ParticipationRate(849)
 
 
 def choose(choices: dict[str, T], text: str, name: str) -> T:
@@ -91,7 +91,7 @@ def read_terms(order: NewOrder | AmendOrder, fields: Fields, side: Side | None) 
         order.time_in_force = choose(TIMES_IN_FORCE, fields["59"], "TimeInForce(59)")
 
 
-def read_instructions(order: NewOrder | AmendOrder, message: Inbound) -> None:
+def read_instructions(order: NewOrder | AmendOrder, message: Inbound, rate_tag: str) -> None:
     fields = message.fields
     if tag := message.repeated(_SINGLE):
         raise Unreadable("malformed", f"tag {tag} has two different values")
@@ -113,7 +113,7 @@ def read_instructions(order: NewOrder | AmendOrder, message: Inbound) -> None:
         order.expire_date = read_date(fields["432"], "ExpireDate(432)")
     if "20005" in fields:
         order.routing = choose(_ROUTINGS, fields["20005"], "Routing(20005)")
-    order.participation_pct = _read_participation(fields)
+    order.participation_pct = _read_participation(fields, rate_tag)
 
 
 def read_settlement(fields: Fields) -> Settlement | None:
@@ -127,9 +127,10 @@ def read_settlement(fields: Fields) -> Settlement | None:
         raise Unreadable("unsupported", fault.text) from None
 
 
-def _read_participation(fields: Fields) -> int | None:
+def _read_participation(fields: Fields, rate_tag: str) -> int | None:
     """ALGO-4. Engines fill these with zeros where they do not apply."""
-    strategy, rate, old_rate = (text if (text := fields.get(tag, "")).strip("0.") else "" for tag in _PARTICIPATION)
+    tags = ("847", "849", rate_tag)
+    strategy, rate, old_rate = (text if (text := fields.get(tag, "")).strip("0.") else "" for tag in tags)
     if strategy not in ("", "2"):
         raise Unreadable("unsupported", "TargetStrategy(847) must be 2, to take part in the volume")
     if rate and not strategy:
