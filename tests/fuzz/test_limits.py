@@ -63,7 +63,7 @@ def test_fix_garbled_input(venue):
 
 def test_fix_heartbeat_interval(venue):
     with FixClient("PARTNER") as partner:
-        assert partner.try_log_on(venue.process.fix_port, True, {108: 86_401}) is None
+        assert "HeartBtInt(108)" in partner.try_log_on(venue.process.fix_port, True, {108: 86_401})[58]
         assert partner.try_log_on(venue.process.fix_port, True, {108: 86_400})[108] == "86400"
 
 
