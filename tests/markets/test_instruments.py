@@ -4,11 +4,13 @@ import zipfile
 import openpyxl
 import pytest
 
+from venue.config.lists import read_alone
 from venue.core.model.setup import Instrument
 from venue.core.model.units import SCALE
-from venue.markets import grids, instruments
+from venue.markets import grids
 from venue.markets.faults import InputError
-from venue.markets.instruments import COLUMNS, ListFile, read_lists
+from venue.markets.lists import parsing
+from venue.markets.lists.cells import COLUMNS
 from venue.markets.tables import read_table
 
 EXPECTED = Instrument("0003.HK", "HK", 1000, adv=2_500_000, prev_close=6_250_000_000)
@@ -35,7 +37,7 @@ def read(tmp_path, monkeypatch):
         files = [tmp_path / f"list{number}" for number in range(len(contents))]
         for file, content in zip(files, contents, strict=True):
             file.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_lists(ListFile(file, market) for file in files)
+        return read_alone(files, market)
 
     return read
 
@@ -196,7 +198,7 @@ def test_a_workbook_is_parsed_once(read, monkeypatch):
     content = workbook([["symbol", "lot", "flags"], ["A", 1, "foreign nvdr"]])
     first = read(content, market="TH")
     assert read(content, market="HK").instruments["A"].market == "HK"
-    monkeypatch.delattr(instruments, "read_table")
+    monkeypatch.delattr(parsing, "read_grids")
     assert read(content, market="TH") == first and first.instruments["A"].flags == ("foreign", "nvdr")
 
 

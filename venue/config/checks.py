@@ -1,5 +1,6 @@
 """Checks between the parts of a configuration. A fault stops the venue from starting; a warning does not."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from venue.config.servers import check_certificates
 from venue.core.model.setup import Instrument
 from venue.core.model.terms import ELECTIONS, TRADING_ROLES
 from venue.core.model.units import SCALE
-from venue.markets.faults import Fault, quoted, suggestion
+from venue.markets.faults import Fault, quoted, some, suggestion
 
 
 @dataclass(frozen=True)
@@ -46,9 +47,11 @@ def find_faults(parts: Parts) -> Iterator[Fault]:
     for market in parts.markets.values():
         yield from _market_figures(market)
         yield from _market_links(market, parts)
+        yield from _run_together(market.node, market.market.restricted, parts)
     for firm in parts.firms.values():
         yield from _firm_figures(firm, parts)
         yield from _firm_links(firm, parts)
+        yield from _run_together(firm.node, firm.firm.restricted, parts)
     yield from _login_links(parts)
 
 
@@ -76,8 +79,15 @@ def find_warnings(parts: Parts) -> Iterator[Fault]:
 
 def _unlisted(node: Node, symbols: Iterable[str], parts: Parts) -> Iterator[Fault]:
     if unlisted := [symbol for symbol in symbols if symbol not in parts.instruments]:
-        shown = ", ".join(unlisted[:5]) + (f" and {len(unlisted) - 5:,} more" if len(unlisted) > 5 else "")
-        yield node.at("restricted").fault(f"no instrument list has {shown}")
+        yield node.at("restricted").fault(f"no instrument list has {some(unlisted)}")
+
+
+def _run_together(node: Node, symbols: Iterable[str], parts: Parts) -> Iterator[Fault]:
+    """A symbol may hold a space, so only the lists can tell `A B` from one (MKT-10)."""
+    for symbol in symbols:
+        words = re.split(r"[ /+&:]+", symbol.upper())
+        if symbol not in parts.instruments and words[1:] and any(word in parts.instruments for word in words):
+            yield node.at("restricted").fault(f"{quoted(symbol)} is not one symbol; write a list, as [A, B]")
 
 
 def _unknown(node: Node, kind: str, names: Iterable[str], known: Collection[str]) -> Iterator[Fault]:

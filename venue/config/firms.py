@@ -58,7 +58,7 @@ _FIRM = Fields(
         day_value_usd=_or_unlimited(values.decimal(zero=True)),
         price_through_pct=_or_unlimited(values.decimal(zero=True, suffix="%")),
     ),
-    restricted=list_of(values.symbol),
+    restricted=values.symbols,
     denied_books=list_of(one_of(Book)),
     denied_markets=list_of(values.market_code),
     routing=one_of(Routing),

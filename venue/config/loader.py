@@ -13,6 +13,7 @@ from venue.config.calendars import with_bank_holidays
 from venue.config.checks import Parts, find_faults, find_warnings
 from venue.config.cluster import read_cluster
 from venue.config.firms import firm_nodes, read_firms
+from venue.config.lists import list_file, read_configured
 from venue.config.logins import Logins
 from venue.config.markets import read_markets
 from venue.config.model import Config, Sandbox
@@ -22,7 +23,6 @@ from venue.config.reading.schema import Fields, Keys, attempt, list_of, map_of, 
 from venue.config.servers import FIX_SERVER, HTTP_SERVER, METRICS_SERVER
 from venue.core.model.setup import Setup
 from venue.markets.faults import Fault, InputError
-from venue.markets.instruments import ListFile, read_lists
 
 __all__ = ["ConfigError", "Fault", "load"]
 
@@ -38,13 +38,6 @@ def _sandbox(node: Node, faults: list[Fault]) -> Sandbox | None:
     return sandbox
 
 
-def _list_file(node: Node, faults: list[Fault]) -> ListFile:
-    if isinstance(node.value, str):
-        return ListFile(values.existing_file(node, faults))
-    file: ListFile = Fields(ListFile, file=values.existing_file, market=values.market_code)(node, faults)
-    return file
-
-
 ROOT_KEYS = Keys(
     {
         "comp_id": values.comp_id,
@@ -54,7 +47,7 @@ ROOT_KEYS = Keys(
         "metrics": METRICS_SERVER,
         "sandbox": _sandbox,
         "fx": map_of(values.currency, values.amount),
-        "instruments": list_of(_list_file),
+        "instruments": list_of(list_file),
         "markets": unread,
         "firms": firm_nodes,
         "staff": unread,
@@ -115,13 +108,14 @@ def _read_parts(
     # A sandbox with a fault is still meant as one.
     is_sandbox = sandbox is not None or ("sandbox" in root.entries and "sandbox" not in stated)
     clock_us = sandbox.clock_us if sandbox else None
-    today = around or (values.EPOCH + timedelta(microseconds=clock_us) if clock_us else datetime.now(UTC)).date()
+    now = values.EPOCH + timedelta(microseconds=clock_us) if clock_us else datetime.now(UTC)
+    today = around or now.date()
     markets = read_markets(stated.get("markets", nothing), today, faults)
     logins = Logins(is_sandbox, faults)
     nodes = stated.get("firms", {})
     firms = read_firms(nodes, logins, faults)
     logins.add_staff(stated.get("staff", nothing))
-    lists = read_lists(stated.get("instruments", ()))
+    lists = read_configured(stated.get("instruments", ()), markets, (now - values.EPOCH) // timedelta(microseconds=1))
     faults += lists.faults
     warnings += lists.warnings
     return Parts(root, is_sandbox, today, stated.get("fx", {}), markets, firms, nodes.keys(), logins, lists.instruments)

@@ -204,7 +204,7 @@ _MARKET = Fields(
     feed_silence=duration(),
     far_price_pct=percent,
     price_band_pct=percent,
-    restricted=list_of(values.symbol),
+    restricted=values.symbols,
     restricted_types=list_of(one_of(InstrumentType)),
     warrant_books=list_of(one_of(Book)),
     restricted_flags=list_of(values.flag),
@@ -242,7 +242,13 @@ _MARKET = Fields(
     mark_outs=list_of(duration()),
 )
 MARKET_KEYS = Keys(
-    {"profile": unread, "member_assets_usd": values.decimal(zero=True), **_MARKET.keys.readers}, _MARKET.keys.required
+    {
+        "profile": unread,
+        "member_assets_usd": values.decimal(zero=True),
+        "default_lot": whole(1),
+        **_MARKET.keys.readers,
+    },
+    _MARKET.keys.required,
 )
 _NEW_MARKET_KEYS = ("currency", "exchange", "timezone", "books", "exchange_hours")
 
@@ -254,6 +260,7 @@ class MarketEntry:
     node: Node  # every setting, each with the file and line that gave it
     almanac: Almanac
     bank_holidays: dict[str, tuple[Days, ...]]  # by currency
+    default_lot: int | None
 
 
 def read_markets(section: Node, around: date | None, faults: list[Fault]) -> dict[str, MarketEntry]:
@@ -292,7 +299,9 @@ def _entry(code: str, node: Node, profiles: Profiles, around: date | None, fault
     almanac = calendars.read_almanac(stated["calendar"], profile.calendars, around, faults)
     stated = {"exchange_half_day_end": almanac.early_close_s} | stated | {"calendar": almanac.calendar}
     market, currencies = _MARKET.build(stated, code=code), calendars.read_currencies(profile.currencies, faults)
-    return MarketEntry(market, stated.get("member_assets_usd", 0), settings, almanac, currencies)
+    return MarketEntry(
+        market, stated.get("member_assets_usd", 0), settings, almanac, currencies, stated.get("default_lot")
+    )
 
 
 def _settings(code: str, node: Node, profile: Profile, faults: list[Fault]) -> Node:

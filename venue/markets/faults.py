@@ -1,7 +1,7 @@
 """What is wrong with an input file, and where."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from msgspec import Struct
 
@@ -26,6 +26,11 @@ class InputError(ValueError):
 def quoted(text: str) -> str:
     """Show a user's text in a message: short, and with nothing that a terminal would obey."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def some(names: Sequence[str]) -> str:
+    """The first few, and how many more there are."""
+    return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

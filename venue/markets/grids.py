@@ -21,6 +21,8 @@ WORKBOOK_TIMEOUT_S = 60
 SEPARATORS = ",;\t|"
 _WORKBOOK_MARKS = (ZIP_MARK, b"\xd0\xcf\x11\xe0")
 _CRASHED = "it is damaged, or its reader was stopped"
+# A line of prose that TWSE puts in quotes without doubling those within it.
+_QUOTING_NOTE = re.compile(r'^"("[^\x00-\x7f](?:[^"\r\n]|"(?![,;\t|\r\n]|\Z))*)"(?=,*\r?$)', re.MULTILINE)
 _Sheets = dict[str, list[tuple[int, list[str | tuple[str]]]]]
 
 
@@ -59,6 +61,8 @@ def read_grids(name: str, data: bytes, most_rows: int, encoding: str = "") -> li
 def _csv_rows(name: str, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     # Padding after a closing quote is the one liberty to allow; a quote left open would swallow the rows after it.
     text = re.sub(rf'" +(?=[{separator}\r\n]|\Z)', '"', text)
+    if text.startswith('""') or '\n""' in text:
+        text = _QUOTING_NOTE.sub(lambda note: '"' + note[1].replace('"', '""') + '"', text)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True)
     line = 1
     try:

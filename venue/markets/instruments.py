@@ -1,50 +1,29 @@
-"""Instrument lists: the venue's own columns or an exchange's download, each file laid over those before it."""
+"""Instrument lists and daily files, each laid over those before it."""
 
-import hashlib
-import re
-from collections.abc import Callable, Iterable
-from pathlib import Path
-from typing import Any, get_args
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from venue.core.model.setup import Instrument
-from venue.core.model.terms import InstrumentType
-from venue.core.model.units import MOST_PRICE, MOST_QUANTITY
-from venue.markets import exchange_lists, names
-from venue.markets.cache import cached
-from venue.markets.faults import Fault, InputError, quoted, suggestion
-from venue.markets.files import read_bytes
-from venue.markets.tables import MOST_BYTES, Column, Row, read_table
+from venue.markets.faults import Fault, InputError, quoted, some, suggestion
+from venue.markets.lists import flags
+from venue.markets.lists.daily import Days, Line, Period, files_of
+from venue.markets.lists.dates import date_in
+from venue.markets.lists.layout import ListFile
+from venue.markets.lists.parsing import Layouts, Parsed, Stated, parse
 
-COLUMNS = (
-    Column("symbol", ("stock code", "ticker", "ric", "code"), required=True),
-    Column("market"),
-    Column("lot", ("board lot", "market lot", "lot size", "board lot size"), "whole"),
-    Column("adv", ("average daily volume",), "whole"),
-    Column("prev_close", ("previous close", "prior close"), "decimal"),
-    Column("type"),
-    Column("flags"),
-    Column("tick", ("tick size",), "decimal"),
-    Column("isin", ("isin number", "isin code")),
-    Column("currency", ("trading currency", "ccy")),
-    Column("exchange", ("mic",)),
-    Column("name", ("name of securities", "name of security", "name of company", "security name"), spare=True),
-    Column("ric", ("reuters code",), spare=True),
-    Column("sedol", ("sedol code",), spare=True),
-    Column("bloomberg", ("bloomberg ticker", "bbg ticker", "bbg"), spare=True),
-)
-MOST_NAME_LENGTH = 120
-# A stock trades without these, so a cell that cannot be read is left out with a warning.
-_SPARE = frozenset(column.name for column in COLUMNS if column.spare)
-_NO_DATA = ("-", "–", "—", "n/a", "na", "null")
-_TYPES = get_args(InstrumentType)
+# What a file of prices leaves as an earlier list has it. The values are those of a stock that states none.
+_DESCRIPTION = {"market": "", "name": "", "isin": "", "exchange": "", "type": "equity"}
 
 
-class ListFile(Struct, frozen=True):
-    file: Path
-    market: str = ""  # of the rows that name none
+class MarketFacts(Struct, frozen=True):
+    """What the lists need to know of a market."""
+
+    lot: int | None = None
+    flags: tuple[str, ...] = ()
+    period: Period = Period()
 
 
 class Listing(Struct):
@@ -53,169 +32,159 @@ class Listing(Struct):
     warnings: list[Fault] = []
 
 
-class _Parsed(Struct):
-    """One file: for each line, only what it states. Faults are (line, cause), as files are cached by content."""
-
-    rows: list[tuple[int, dict[str, str | int | tuple[str, ...]]]] = []
-    faults: list[tuple[int, str]] = []
-    warnings: list[tuple[int, str]] = []
-
-
-def read_lists(files: Iterable[ListFile]) -> Listing:
-    listing = Listing()
+def read_lists(files: Iterable[ListFile], markets: Mapping[str, MarketFacts], layouts: Layouts) -> Listing:
+    lists = _Lists(markets, layouts)
     for entry in files:
-        name = str(entry.file)
         try:
-            parsed = _parse_once(name, read_bytes(entry.file, MOST_BYTES), entry.market)
+            lists.add_folder(entry) if entry.daily else lists.add_file(entry)
         except InputError as error:
-            listing.faults += error.faults
-            continue
-        faults = parsed.faults + _lay_over(listing.instruments, parsed)
-        listing.faults += [Fault(name, line, cause) for line, cause in sorted(faults)]
-        listing.warnings += [Fault(name, line, cause) for line, cause in parsed.warnings]
-    return listing
+            lists.listing.faults += error.faults
+    return lists.finish()
 
 
-def _lay_over(instruments: dict[str, Instrument], parsed: _Parsed) -> list[tuple[int, str]]:
-    faults = []
-    for line, cells in parsed.rows:
-        stated: dict[str, Any] = cells
-        symbol = stated["symbol"]
-        if symbol in instruments:
-            instruments[symbol] = replace(instruments[symbol], **stated)
-        elif lacking := [column for column in ("market", "lot") if column not in stated]:
-            hint = "; add the column, or name the file's market" if "market" in lacking else ""
-            faults.append((line, f"{symbol} has no {' and no '.join(lacking)}, here or in an earlier file{hint}"))
-        else:
-            instruments[symbol] = Instrument(**stated)
-    return faults
+class _Lists:
+    def __init__(self, markets: Mapping[str, MarketFacts], layouts: Layouts) -> None:
+        self._markets, self._layouts = markets, layouts
+        self.listing = Listing()
+        self._instruments, self._warnings = self.listing.instruments, self.listing.warnings
+        self._stocked: set[str] = set()  # the markets in which earlier files have stocks
+        self._listed: set[str] = set()  # those of them that have a list, and not only an exchange's prices
+        self._guessed_lots: dict[str, str] = {}  # by symbol, the file that has no lot for it
+        self._unknown_flags: dict[tuple[str, str, str], list[Line]] = defaultdict(list)  # by file, market and flag
 
+    def add_file(self, entry: ListFile) -> None:
+        name, parsed = str(entry.file), parse(entry.file, entry, self._layouts)
+        self._warnings += [Fault(name, *warning) for warning in parsed.warnings]
+        lines: Iterable[Line] = [Line(name, number, stated) for number, stated in parsed.rows]
+        is_dated = parsed.day or (parsed.adds == "alone" and date_in(entry.file.name))
+        if is_dated or any("date" in stated for _, stated in parsed.rows):
+            days = Days(self._market_of, self._warnings)
+            days.add(entry.file, parsed)
+            lines = days.lines(self._period_of)
+        faults = [Fault(name, *fault) for fault in parsed.faults] + self._lay_over(entry, parsed, lines)
+        self.listing.faults += sorted(faults)
 
-def _parse_once(name: str, data: bytes, market: str) -> _Parsed:
-    if len(data) < 2**16 and not data.startswith(b"PK"):
-        return _parse(name, data, market)
-    # The reader's own source is part of the key, so that no release is given what another one read.
-    digest = hashlib.sha256(data)
-    for source in sorted(Path(__file__).parent.glob("*.py")):
-        digest.update(source.read_bytes())
-    return cached("lists", f"{digest.hexdigest()} {market}", _Parsed, lambda: _parse(name, data, market))
-
-
-def _parse(name: str, data: bytes, market: str) -> _Parsed:
-    table = read_table(data, COLUMNS + exchange_lists.COLUMNS, name)
-    parsed = _Parsed(faults=[(fault.line, fault.cause) for fault in table.faults])
-    dialect, home = exchange_lists.dialect_of(table, market) or (None, "")
-    if table.headers.get("ric") == table.headers["symbol"]:  # with no other, that column is the symbol
-        del table.headers["ric"]
-    if dialect is None:
-        for header in table.ignored + [c.name for c in exchange_lists.COLUMNS if c.name in table.headers]:
-            hint = suggestion(header, [column.name for column in COLUMNS])
-            parsed.warnings.append((table.header_line, f"the column {quoted(header)} is not read{hint}"))
-    seen: dict[str, tuple[int, dict[str, Any]]] = {}
-    left_out: dict[str, list[tuple[int, str]]] = {}  # by column
-    for row in table.rows:
-        try:
-            stated = _read_row(row, dialect, market or home, left_out)
-        except ValueError as error:
-            parsed.faults.append((row.line, str(error)))
-            continue
-        line, first = seen.setdefault(stated["symbol"], (row.line, stated))
-        if first is not stated:
-            is_same = first | {"name": ""} == stated | {"name": ""}
-            notes, how = (parsed.warnings, "the same") if is_same else (parsed.faults, "other")
-            notes.append((row.line, f"{stated['symbol']} is also on line {line}, with {how} values"))
-    parsed.rows = list(seen.values())
-    for (line, cause), *more in left_out.values():
-        parsed.warnings.append((line, f"{cause}; it is left out{f', as are {len(more):,} more' if more else ''}"))
-    if not table.rows and not table.faults:
-        parsed.warnings.append((0, "lists no instruments"))
-    return parsed
-
-
-def _read_row(
-    row: Row, dialect: exchange_lists.Dialect | None, market: str, left_out: dict[str, list[tuple[int, str]]]
-) -> dict[str, Any]:
-    stated: dict[str, Any] = {"market": market} if market else {}
-    causes = [] if row.cells.get("symbol") else ["has no symbol"]
-    for column, text in row.cells.items():
-        is_blank = not text or (column not in ("symbol", "market") and text.lower() in _NO_DATA)
-        if column in _READERS and column in row.table.headers and not is_blank:
+    def add_folder(self, entry: ListFile) -> None:
+        """A bad row or file is a warning, so that the morning's load goes on. If none can be read, that is a fault."""
+        days = Days(self._market_of, self._warnings)
+        faults: list[Fault] = []
+        readable: list[Parsed] = []
+        periods = [facts.period for facts in self._markets.values()] or [Period()]
+        widest = Period(max(each.adv_days for each in periods), min(each.last_closed for each in periods))
+        for path in files_of(entry.file, widest):
             try:
-                stated[column] = _READERS[column](row, column)
-            except ValueError as error:
-                if column in _SPARE:
-                    left_out.setdefault(column, []).append((row.line, str(error)))
-                else:
-                    causes.append(str(error))
-    if causes:
-        raise ValueError("; ".join(causes))
-    if dialect:
-        dialect(row, stated)
-    return stated
+                parsed = parse(path, entry, self._layouts)
+                if not parsed.has_figures:
+                    raise InputError([Fault(str(path), 0, "has no close or volume; name them in `columns`")])
+            except InputError as error:
+                faults += error.faults
+                continue
+            # The files are alike, so what holds for all is said of one.
+            said = {cause for earlier in readable for _, cause in earlier.warnings}
+            self._warnings += [Fault(str(path), line, cause) for line, cause in parsed.warnings if cause not in said]
+            for line, cause in sorted(parsed.faults)[:1]:
+                more = f", as are {len(parsed.faults) - 1:,} more" if parsed.faults[1:] else ""
+                self._warnings.append(Fault(str(path), line, f"{cause}; the row is left out{more}"))
+            days.add(path, parsed)
+            readable.append(parsed)
+        if readable:
+            self._warnings += [replace(fault, cause=f"{fault.cause}; the file is left out") for fault in faults]
+            self.listing.faults += self._lay_over(entry, readable[0], days.lines(self._period_of))
+        elif faults:
+            raise InputError(faults)
+        else:
+            self._warnings.append(Fault(str(entry.file), 0, "has no daily files"))
 
+    def finish(self) -> Listing:
+        for (name, market, flag), lines in self._unknown_flags.items():
+            symbols, hint = (
+                some([line.stated["symbol"] for line in lines]),
+                suggestion(flag, self._markets[market].flags),
+            )
+            cause = f"market {market} knows no flag {quoted(flag)}, so it does not restrict {symbols} (MKT-10){hint}"
+            self._warnings.append(Fault(name, lines[0].number, cause))
+        if guessed := list(self._guessed_lots):
+            cause = f"has no lots, and the market's default may be wrong for {some(guessed)}; give them in a later file"
+            self._warnings.append(Fault(self._guessed_lots[guessed[0]], 0, cause))
+        return self.listing
 
-def _named(check: Callable[[str], Any]) -> Callable[[Row, str], Any]:
-    def read(row: Row, column: str) -> Any:
-        text = row.text(column)
-        try:
-            return check(text)
-        except ValueError as error:
-            raise ValueError(f"{column} {quoted(text)} {error}") from None
+    def _market_of(self, stated: Stated) -> str:
+        listed = self._instruments.get(stated["symbol"])
+        return listed.market if listed else str(stated.get("market", ""))
 
-    return read
+    def _period_of(self, market: str) -> Period:
+        return self._markets.get(market, MarketFacts()).period
 
+    def _lay_over(self, entry: ListFile, parsed: Parsed, lines: Iterable[Line]) -> list[Fault]:
+        faults, unlisted, added, of_one_day = [], [], set(), False
+        for line in lines:
+            stated = line.stated
+            listed = self._instruments.get(symbol := stated["symbol"])
+            stated.pop("date", None)
+            volume = stated.pop("volume", None)
+            # One day's volume is a poor ADV, so it only fills a gap.
+            if volume is not None and "adv" not in stated and (entry.daily or not (listed and listed.adv)):
+                stated["adv"], of_one_day = volume, not entry.daily
+            if "flags" in stated:
+                self._check_flags(line, stated.get("market") or self._market_of(stated))
+            if listed:
+                self._revise(listed, stated, is_prices=parsed.adds in ("alone", "never"))
+            elif not (cause := self._add(line, parsed)):
+                added.add(stated["market"])
+            elif parsed.adds == "never" or (parsed.has_figures and self._is_stray(stated)):
+                unlisted.append(line)
+            else:
+                faults.append(Fault(line.file, line.number, f"{symbol} {cause}"))
+        self._stocked |= added
+        if parsed.adds != "alone":
+            self._listed |= added
+        if unlisted:
+            symbols = some([line.stated["symbol"] for line in unlisted])
+            cause = (
+                f"no earlier list has {symbols}, so {'their rows are' if unlisted[1:] else 'its row is'} passed over"
+            )
+            self._warnings.append(Fault(unlisted[0].file, unlisted[0].number, cause))
+        if of_one_day:
+            cause = "gives one file's volume as the ADV; keep a folder of these and name it with `daily`"
+            self._warnings.append(Fault(str(entry.file), 0, cause))
+        return faults
 
-def _number(read: Callable[[Row, str], int | None], least: int, most: int) -> Callable[[Row, str], int]:
-    def checked(row: Row, column: str) -> int:
-        number = read(row, column) or 0
-        if not least <= number <= most:
-            cause = "is too large" if number > most else "must be above zero" if least else "must not be negative"
-            raise ValueError(f"{column} {quoted(row.cells[column])} {cause}")
-        return number
+    def _is_stray(self, stated: Stated) -> bool:
+        """Else the row is more likely part of a list that lacks a column."""
+        return stated["market"] in self._stocked if "market" in stated else bool(self._stocked)
 
-    return checked
+    def _check_flags(self, line: Line, market: str) -> None:
+        if facts := self._markets.get(market):
+            line.stated["flags"] = flags.as_known(line.stated["flags"], facts.flags)
+            for flag in line.stated["flags"]:
+                if flag not in facts.flags:
+                    self._unknown_flags[line.file, market, flag].append(line)
 
+    def _revise(self, listed: Instrument, stated: Stated, is_prices: bool) -> None:
+        if is_prices:
+            stated = stated | {
+                key: value for key, none in _DESCRIPTION.items() if (value := getattr(listed, key)) != none
+            }
+            stated["flags"] = tuple(dict.fromkeys((*listed.flags, *stated.get("flags", ()))))
+        if "lot" in stated:
+            self._guessed_lots.pop(listed.symbol, None)
+        self._instruments[listed.symbol] = replace(listed, **stated)
 
-def _no_error(check: Callable[[str], str], what: str) -> Callable[[Row, str], Any]:
-    def checked(text: str) -> str:
-        if text.startswith("#"):
-            raise ValueError(f"is a spreadsheet's error, not {what}")
-        return check(text)
-
-    return _named(checked)
-
-
-def _name(text: str) -> str:
-    if not (name := " ".join(text.split())[:MOST_NAME_LENGTH]).isprintable():
-        raise ValueError("has characters that cannot be shown")
-    return name
-
-
-def _type(text: str) -> str:
-    if text.lower() not in _TYPES:
-        raise ValueError(f"is not known{suggestion(text, _TYPES)}")
-    return text.lower()
-
-
-def _flags(text: str) -> tuple[str, ...]:
-    words = [] if text.lower() == "none" else re.findall(r"[^\s,;|]+", text)
-    return tuple(dict.fromkeys(map(names.flag, words)))
-
-
-_READERS: dict[str, Callable[[Row, str], Any]] = {
-    "symbol": _no_error(names.symbol, "a symbol"),
-    "market": _named(names.market_code),
-    "lot": _number(Row.whole, 1, MOST_QUANTITY),
-    "adv": _number(Row.whole, 0, MOST_QUANTITY),
-    "prev_close": _number(Row.decimal, 1, MOST_PRICE),
-    "type": _named(_type),
-    "flags": _named(_flags),
-    "tick": _number(Row.decimal, 1, MOST_PRICE),
-    "isin": _named(names.isin),
-    "currency": _named(names.currency),
-    "exchange": _named(names.mic),
-    "name": _no_error(_name, "a name"),
-    "ric": _no_error(names.symbol, "a RIC"),
-    "sedol": _named(names.sedol),
-    "bloomberg": _no_error(names.ticker, "a ticker"),
-}
+    def _add(self, line: Line, parsed: Parsed) -> str:
+        """List a new stock, or say why not."""
+        stated, market = line.stated, line.stated.get("market")
+        if market is None:
+            lacking = "market" if "lot" in stated else "market and no lot"
+            return f"has no {lacking}, here or in an earlier file; add the column, or name the file's market"
+        # Without a lot of its own, a new symbol in a market that has its stocks is more likely a slip than a stock.
+        is_slip = parsed.adds is None and "lot" not in stated and market in self._stocked
+        if is_slip or parsed.adds == "never" or (parsed.adds == "alone" and market in self._listed):
+            return "has no lot, here or in an earlier file; to list it, give its lot or set `adds: always`"
+        if "lot" not in stated:
+            if not (lot := self._markets.get(market, MarketFacts()).lot):
+                return f"has no lot, here or in an earlier file, and market {market} has no default"
+            stated["lot"] = lot
+            if parsed.lots_vary:
+                self._guessed_lots[stated["symbol"]] = line.file
+        self._instruments[stated["symbol"]] = Instrument(**stated)
+        return ""

@@ -137,7 +137,7 @@ def table_in(
     return table
 
 
-def _tidy(cell: str) -> str:
+def tidy(cell: str) -> str:
     if isinstance(cell, NumberCell):
         return cell
     text = cell.strip(_BLANKS)
@@ -179,7 +179,7 @@ def _find_header(grid: Grid, locate: Locator, title_rows: int) -> _Header | None
         problem = error
     best = None
     for index, (line, cells) in enumerate(top):
-        cells = [_tidy(cell) for cell in cells[:MOST_COLUMNS]]
+        cells = [tidy(cell) for cell in cells[:MOST_COLUMNS]]
         places = locate(cells) if len(cells) > 1 or not re.search("[,;\t|]", cells[0]) else {}
         if places and (best is None or len(places) > len(best.places)):
             best = _Header(grid, line, cells, places, _continued(top[index + 1 :], problem, rows))
@@ -225,10 +225,10 @@ def _add_rows(table: Table, header: _Header, places: dict[str, int], body: list[
     padded = len(body) > 1 and len({len(cells) for _, cells in body}) == 1
     titles = {column: header.cells[place] for column, place in places.items()}
     for line, cells in body:
-        if table.grid.separator and len(cells) > width and (not padded or any(map(_tidy, cells[width:]))):
+        if table.grid.separator and len(cells) > width and (not padded or any(map(tidy, cells[width:]))):
             cause = f"has {len(cells)} cells, but the header has {width}; quote any value that holds the separator"
             table.faults.append(Fault(table.name, line, cause))
             continue
-        named = {column: _tidy(cells[place]) for column, place in places.items() if place < len(cells)}
+        named = {column: tidy(cells[place]) for column, place in places.items() if place < len(cells)}
         if named != titles:  # a header repeated, where pages or files were joined
             table.rows.append(Row(table, line, named, cells))

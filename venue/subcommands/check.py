@@ -2,9 +2,14 @@
 
 import argparse
 import sys
+from datetime import UTC, datetime
 from pathlib import Path
 
 from venue.config.loader import load
+from venue.core.market.day import MarketDay
+from venue.core.market.stock import Stock
+from venue.core.model.rows import Prices, Today
+from venue.core.model.setup import Instrument, Market
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,4 +29,18 @@ def run(arguments: argparse.Namespace) -> int:
     }
     summary = ", ".join(f"{count:,} {noun}{'' if count == 1 else 's'}" for noun, count in counts.items())
     print(f"{arguments.config} is a valid {'sandbox' if config.sandbox else 'live venue'}: {summary}")
+    for code, market in config.setup.markets.items():
+        print(f"{code}: {_coverage(market, [each for each in config.instruments.values() if each.market == code])}")
     return 0
+
+
+def _coverage(market: Market, listed: list[Instrument]) -> str:
+    day = MarketDay(market, Today(datetime.now(UTC).date()))
+    allowed = [each for each in listed if not Stock(each, day, Prices(), {}).restricted]
+    stocks = [each for each in allowed if each.type != "other"]
+    no_close, no_adv = sum(not each.prev_close for each in stocks), sum(not each.adv for each in stocks)
+    warrants = f"; {len(allowed) - len(stocks):,} warrants and the like" if len(allowed) > len(stocks) else ""
+    return (
+        f"{len(stocks):,} tradable, {no_close:,} of them without a close and {no_adv:,} without an ADV"
+        f"{warrants}; {len(listed) - len(allowed):,} restricted"
+    )

@@ -1,6 +1,7 @@
 """How single values are written in a configuration. None passes through a float."""
 
 import re
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import Any, get_args
@@ -8,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from venue.config.model import Address
 from venue.config.reading.document import Node
-from venue.config.reading.schema import Reader, refuse, scalar
+from venue.config.reading.schema import Reader, list_of, refuse, scalar
 from venue.core.model.setup import Hours
 from venue.core.model.units import PERCENT, SCALE, SECOND, format_decimal, parse_decimal
 from venue.markets import names
@@ -155,6 +156,15 @@ def existing_file(node: Node, faults: list[Fault]) -> Path:
     except OSError as error:
         raise refuse(node, faults, f"{file} cannot be read: {error.strerror}") from None
     return file
+
+
+def symbols(node: Node, faults: list[Fault]) -> tuple[str, ...]:
+    """`A, B` is read as the list that it was meant to be (MKT-10)."""
+    members = []
+    for item in node.items:
+        parts = re.split(r"[,;|\n\t]", item.value) if isinstance(item.value, str) else []
+        members += [replace(item, value=part.strip()) for part in parts if part.strip()] or [item]
+    return list_of(symbol)(replace(node, value=members), faults)
 
 
 truth = scalar(_truth)

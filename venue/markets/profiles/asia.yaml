@@ -40,6 +40,7 @@ markets:
       forward_at: "09:05"
   IN:
     currency: INR
+    default_lot: 1
     exchange: XNSE
     naming: {suffixes: [NS, BO], bloomberg: [IN, IS], least_letters: 6}
     calendar: {source: XBOM}  # the library has no NSE calendar, and the two exchanges close together
@@ -57,6 +58,7 @@ markets:
     restricted_flags: [red_flag, breach, illiquid, trade_for_trade]
   ID:
     currency: IDR
+    default_lot: 100
     exchange: XIDX
     naming: {suffixes: [JK], bloomberg: [IJ]}
     calendar: {source: XIDX}
@@ -65,6 +67,7 @@ markets:
     exchange_hours: {daily: [09:00-12:00, 13:30-15:50], friday: [09:00-11:30, 14:00-15:50]}
   KR:
     currency: KRW
+    default_lot: 1
     exchange: XKRX
     naming: {suffixes: [KS, KQ], bloomberg: [KS, KP, KQ]}
     exchange_aliases: [XKOS, XKON]
@@ -85,6 +88,7 @@ markets:
     restricted_flags: [foreign_limit]
   MY:
     currency: MYR
+    default_lot: 100
     exchange: XKLS
     naming: {suffixes: [KL], bloomberg: [MK], least_letters: 6}
     calendar: {source: XKLS}
@@ -94,6 +98,7 @@ markets:
     exchange_half_day_end: "12:30"
   PK:
     currency: PKR
+    default_lot: 1
     exchange: XKAR
     naming: {suffixes: [KA, PSX], bloomberg: [PA]}
     calendar: {source: XKAR}
@@ -118,6 +123,7 @@ markets:
     daily_limit_pct: 5  # of a block sale; a cross inside the quote may be further
   SG:
     currency: SGD
+    default_lot: 100
     exchange: XSES
     naming: {suffixes: [SI], bloomberg: [SP], least_letters: 6}
     exchange_aliases: [XSCA]
@@ -133,6 +139,7 @@ markets:
     volume_cap: {share_pct: 10, months: 2, of_months: 6}
   TW:
     currency: TWD
+    default_lot: 1000
     exchange: XTAI
     naming: {suffixes: [TW, TWO], bloomberg: [TT]}
     exchange_aliases: [ROCO]
@@ -150,6 +157,7 @@ markets:
     restricted_types: [bond, reit, etf, preferred]
   TH:
     currency: THB
+    default_lot: 100
     exchange: XBKK
     naming: {suffixes: [BK], bloomberg: [TB], classes: {R: "-R"}}
     exchange_aliases: [XBKF, XMAI]

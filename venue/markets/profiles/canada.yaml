@@ -4,6 +4,7 @@ defaults:
 markets:
   CA:
     currency: CAD
+    default_lot: 100  # from C$1 a share
     exchange: XTSE
     naming: {suffixes: [TO, V], bloomberg: [CN, CT, CV], classes: {UN: "-U"}}
     exchange_aliases: [XTSX, XTNX]

@@ -1,0 +1,8 @@
+# IDX's Daftar Saham.
+known_by: [[Kode, Nama Perusahaan]]
+market: ID
+columns: {symbol: Kode, name: Nama Perusahaan}
+filled: [Nama Perusahaan]
+code: .+
+suffix: .JK
+adds: always

@@ -1,0 +1,13 @@
+# NSE's EQUITY_L.csv, REITS_L.csv and INVITS_L.csv.
+known_by:
+  - [Series, Market Lot]
+  - [Market Lot, ISIN Number]
+  - {headers: [Series], market: IN}
+market: IN
+filled: [Series]  # a row of totals has none, and TOTAL is also a real symbol
+code: .+
+suffix: .NS
+derive:
+  - {exchange: XNSE}
+  - {when: {Series: [BE, BZ, BT, ST, SZ]}, flags: trade_for_trade}
+  - {when: {Series: RR}, type: reit}
