@@ -12,10 +12,10 @@ from tests.fuzz.caps import capped
 from tests.fuzz.damage import damaged
 from tests.support.process import INSTRUMENTS
 from venue.config.changes import describe
+from venue.config.lists import read_alone
 from venue.config.loader import ConfigError, load
 from venue.core.engine import RULES_VERSION, Engine
 from venue.core.model.commands import Configure, Start
-from venue.markets import instruments
 from venue.web.api.blotter.reader import read_blotter
 from venue.web.http.errors import ApiError
 
@@ -27,6 +27,8 @@ LISTS = [
     '00700,TENCENT,Equity,Equity Securities (Main Board),"1,000",KYG875721634\n',
     "SYMBOL,NAME OF COMPANY, SERIES, DATE OF LISTING, PAID UP VALUE, MARKET LOT, ISIN NUMBER, FACE VALUE\n"
     "RELIANCE,Reliance,EQ,29-NOV-1995,10,1,INE002A01018,10\n",
+    "TradDt,Src,TckrSymb,SctySrs,ClsPric,TtlTradgVol\n2026-03-09,NSE,AAA,EQ,10.5,300\n2026-03-06,NSE,AAA,EQ,10,100\n",
+    "<table><tr><td colspan=2>List<tr><th>symbol<th>market<th>lot<tr><td>A&amp;B<td rowspan=2>TH<td>100</table>",
 ]
 BLOTTERS = [
     'symbol,side,quantity,limit,placed away,trader\n0700.HK,buy,"100,000",400.2,1000,ann\n0005.HK,S,4000,MKT,,\n',
@@ -118,7 +120,7 @@ def test_instrument_lists(chance, tmp_path, monkeypatch):
     files = [damaged(chance, encoded(chance, chance.choice(LISTS)), TABLE_TOKENS) for _ in range(300)]
     for data in [*files, *(damaged_workbook(chance, chance.choice(LISTS)) for _ in range(3))]:
         path.write_bytes(data)
-        listing = instruments.read_lists([instruments.ListFile(path, chance.choice(["", "HK"]))])
+        listing = read_alone([path], chance.choice(["", "HK"]))
         assert all(fault.cause and str(fault).encode() for fault in listing.faults + listing.warnings)
         for stock in listing.instruments.values():
             assert stock.lot > 0 and stock.symbol.isprintable() and survives_the_record(stock, type(stock))

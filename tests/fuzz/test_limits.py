@@ -13,7 +13,7 @@ from tests.support.configs import faults_of, loaded, write_config
 from tests.support.fix_client import FixClient
 from tests.support.process import INSTRUMENTS
 from tests.support.staffed import staffed_venue
-from venue.markets.instruments import ListFile, read_lists
+from venue.config.lists import read_alone
 
 MANY = [f"S{number}.HK" for number in range(200)]
 STOCKS = INSTRUMENTS + "ONE.HK,HK,1,1000,400\n" + "".join(f"{symbol},HK,100,1000000,10\n" for symbol in MANY)
@@ -193,7 +193,7 @@ def test_an_instrument_list(tmp_path, monkeypatch):
         data = ("symbol,market,lot\n" + "".join(f"{number:A>{width}},CA,1\n" for number in range(rows))).encode()
         data += (b"#".ljust(1023) + b"\n") * ((size - len(data)) // 1024)
         (tmp_path / "list.csv").write_bytes(data.ljust(size))
-        listing = read_lists([ListFile(tmp_path / "list.csv")])
+        listing = read_alone([tmp_path / "list.csv"])
         return listing.faults[0].cause if listing.faults else len(listing.instruments)
 
     with capped():

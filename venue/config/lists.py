@@ -87,7 +87,7 @@ _SETTINGS: dict[str, Reader[Any]] = {
     "columns": _pairs(values.one_of(*(column.name for column in COLUMNS + DAILY_COLUMNS))),
     "ignore": _TEXTS,
     "where": _CONDITION,
-    "filled": _TEXTS,
+    "expect": _pairs(scalar(str)),
     "code": scalar(_pattern),
     "digits": values.whole(1, 32),
     "suffix": scalar(_suffix),

@@ -154,11 +154,11 @@ class _Lists:
         return stated["market"] in self._stocked if "market" in stated else bool(self._stocked)
 
     def _check_flags(self, line: Line, market: str) -> None:
-        if facts := self._markets.get(market):
-            line.stated["flags"] = flags.as_known(line.stated["flags"], facts.flags)
-            for flag in line.stated["flags"]:
-                if flag not in facts.flags:
-                    self._unknown_flags[line.file, market, flag].append(line)
+        facts = self._markets.get(market)
+        line.stated["flags"] = flags.as_known(line.stated["flags"], facts.flags if facts else ())
+        for flag in line.stated["flags"]:
+            if facts and flag not in facts.flags:
+                self._unknown_flags[line.file, market, flag].append(line)
 
     def _revise(self, listed: Instrument, stated: Stated, is_prices: bool) -> None:
         if is_prices:

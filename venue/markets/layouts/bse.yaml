@@ -3,6 +3,7 @@ known_by: [[Security Code, Security Id]]
 market: IN
 columns: {symbol: Security Id, ric: Security Code, isin: [ISIN No, ISIN]}
 ignore: [Type, Issuer Name]
+expect: {Status: [Active, Suspended, Delisted, ""]}
 where: {Status: [Active, ""], Instrument: [Equity, "-", ""]}
 code: '([^*#]+)[*#]?'
 suffix: .BO

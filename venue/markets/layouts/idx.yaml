@@ -2,7 +2,7 @@
 known_by: [[Kode, Nama Perusahaan]]
 market: ID
 columns: {symbol: Kode, name: Nama Perusahaan}
-filled: [Nama Perusahaan]
+expect: {Nama Perusahaan: "?*"}
 code: .+
 suffix: .JK
 adds: always

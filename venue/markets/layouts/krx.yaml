@@ -3,8 +3,8 @@ known_by: [[표준코드, 단축코드, 시장구분]]
 market: KR
 encoding: cp949
 columns: {symbol: 단축코드, isin: 표준코드, name: [영문 종목명, 한글 종목약명]}
-where: {시장구분: [KOSPI, KOSDAQ*, ""]}
-filled: [시장구분]
+expect: {시장구분: [KOSPI, KOSDAQ*, KONEX]}
+where: {시장구분: [KOSPI, KOSDAQ*]}
 code: '([0-9][0-9A-Z]{5}|[0-9]{1,5})(?:\.K[SQ])?'
 digits: 6
 suffix: .KS

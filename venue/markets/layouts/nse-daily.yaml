@@ -11,5 +11,6 @@ known_by:
   - [Symbol, DATE1, CLOSE_PRICE]
 columns: {prev_close: [CLOSE_PRICE, CLOSE], volume: [TTL_TRD_QNTY, TOTTRDQTY], date: [DATE1, TIMESTAMP]}
 ignore: [PREV_CLOSE, PREVCLOSE]
+expect: {Series: "[A-Z0-9][A-Z0-9]"}
 where: {Series: [EQ, BE, BZ, SM, ST, SZ, RR, IV, ""]}  # a company's bonds and block deals have its symbol too
 adds: alone

@@ -4,7 +4,7 @@ known_by:
   - [Market Lot, ISIN Number]
   - {headers: [Series], market: IN}
 market: IN
-filled: [Series]  # a row of totals has none, and TOTAL is also a real symbol
+expect: {Series: "?*"}  # a row of totals has none, and TOTAL is also a real symbol
 code: .+
 suffix: .NS
 derive:

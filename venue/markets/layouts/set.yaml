@@ -4,6 +4,6 @@ market: TH
 encoding: cp874
 columns: {symbol: Symbol, name: Company}
 ignore: [Market]  # the board
-filled: [Market]
+expect: {Market: "?*"}
 suffix: .BK
 adds: always

@@ -4,8 +4,8 @@ market: CA
 sheets: ["*"]
 columns: {symbol: Root Ticker}
 ignore: [Exchange]  # not a MIC
-where: {Exchange: [TSX, TSXV, ""]}
-filled: [Exchange]
+expect: {Exchange: [TSX, TSXV, NEX]}
+where: {Exchange: [TSX, TSXV]}
 code: .+
 suffix: .TO
 derive:

@@ -2,9 +2,10 @@
 known_by: [[TckrSymb, ClsPric], [TckrSymb, PrvsClsgPric]]
 market: IN
 columns: {symbol: TckrSymb, name: FinInstrmNm, lot: NewBrdLotQty, prev_close: ClsPric, volume: TtlTradgVol, date: TradDt}
+expect: {Src: [NSE, BSE], Sgmt: CM, SctySrs: ["[A-Z]", "[A-Z0-9][A-Z0-9]"]}
 where:  # a company's bonds and block deals have its symbol too
-  - {Src: [NSE, ""], Sgmt: [CM, ""], SctySrs: [EQ, BE, BZ, SM, ST, SZ, RR, IV, ""]}
-  - {Src: BSE, Sgmt: [CM, ""], SctySrs: [A, B, M, MT, P, T, X, XT, Z, ZP]}
+  - {Src: [NSE, ""], SctySrs: [EQ, BE, BZ, SM, ST, SZ, RR, IV, ""]}
+  - {Src: BSE, SctySrs: [A, B, M, MT, P, T, X, XT, Z, ZP]}
 code: '([^*#]+)[*#]?'
 suffix: .NS
 derive:

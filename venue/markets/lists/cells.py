@@ -138,7 +138,7 @@ def _type(text: str) -> str:
 
 def _flags(text: str) -> tuple[str, ...]:
     words = [] if text.lower() == "none" else re.findall(r"[^\s,;|]+", text)
-    return tuple(dict.fromkeys(map(names.flag, words)))
+    return tuple(map(names.flag, words))
 
 
 _READERS: dict[str, Callable[[Row, str], Any]] = {

@@ -85,7 +85,7 @@ def locator(layout: Layout, daily: bool) -> Locator:
 def tested_by(layout: Layout) -> list[str]:
     """The headers whose cells decide what becomes of a row."""
     conditions = [layout.where, *(rule.when for rule in layout.derive)]
-    return [*(header for each in conditions for alternative in each for header, _ in alternative), *layout.filled]
+    return [*(header for each in conditions for alternative in each for header, _ in alternative), *dict(layout.expect)]
 
 
 def lacking(table: Table, own: Layout, layout: Layout) -> Iterator[str]:
@@ -94,9 +94,10 @@ def lacking(table: Table, own: Layout, layout: Layout) -> Iterator[str]:
         if column not in table.headers and (column == "prev_close" or column in dict(own.columns)):
             yield f"the header has no column {' or '.join(map(quoted, headers))}, for `{column}`"
     keys = {*map(header_key, table.titles)}
+    titles = [title for title in table.titles if title and title.isprintable()]
     for header in dict.fromkeys(tested_by(own)):
         if header not in _SPELLINGS and header_key(header) not in keys:
-            yield f"the header has no column {quoted(header)}{suggestion(header, filter(None, table.titles))}"
+            yield f"the header has no column {quoted(header)}{suggestion(header, titles)}"
 
 
 def unread(table: Table, layout: Layout, is_known: bool) -> Iterator[str]:

@@ -40,7 +40,7 @@ class Layout(Struct, frozen=True):
     columns: tuple[tuple[str, Texts], ...] = ()  # ours, each with its headers in order of preference
     ignore: Texts = ()
     where: Condition = ()
-    filled: Texts = ()
+    expect: tuple[tuple[str, Texts], ...] = ()  # headers, each with the patterns of which its cells must fit one
     code: str = ""
     digits: int = 0
     suffix: str = ""
@@ -54,7 +54,7 @@ class Layout(Struct, frozen=True):
         """These settings, with the base's for whatever they leave open."""
         stated = {key: value for key, value in structs.asdict(self).items() if value}
         stated["columns"] = tuple((dict(base.columns) | dict(self.columns)).items())
-        stated |= {key: getattr(self, key) + getattr(base, key) for key in ("ignore", "filled", "derive")}
+        stated |= {key: getattr(self, key) + getattr(base, key) for key in ("ignore", "expect", "derive")}
         if self.suffix:
             stated["derive"] = (*self.derive, Rule(suffix=self.suffix), *base.derive)
         if self.where and base.where:

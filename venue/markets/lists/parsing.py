@@ -26,6 +26,8 @@ from venue.markets.workbook import MOST_TITLE_ROWS
 Stated = dict[str, Any]
 Layouts = Callable[[], Sequence[Layout]]  # called only if a file has to be read anew
 FIGURES = ("prev_close", "adv", "volume")
+_NUMBER = re.compile(r"([0-9]+)(?:\.0+)?")  # a code that a program has taken for one
+_TOTAL = re.compile(r"(?:grand |sub-?)?totals?:?", re.IGNORECASE)
 _NOTE = re.compile(r"(?:\*|(?:notes?|sources?|remarks?|disclaimer)\b[^:]{0,20}:|備註|說明)", re.IGNORECASE)
 
 
@@ -125,11 +127,14 @@ class _Reader:
         parsed.day = _day_in_title(table) if parsed.adds == "alone" else None
         parsed.faults += [(fault.line, sheet + fault.cause) for fault in table.faults]
         self._drop_footnotes(table)
+        if table.rows and _TOTAL.fullmatch((last := table.rows[-1]).cells.get("symbol", "")):
+            parsed.warnings.append((last.line, "is read as a stock, but may be a row of totals"))
         settle_decimal_mark(table)
         for row in table.rows:
             try:
                 if len(row.written) < width:
                     raise ValueError(f"has {len(row.written)} of the header's {width} cells; was the file cut short?")
+                self._check_expected(row)
                 if not layout.where or self._holds(layout.where, row, {}):
                     self._keep(row.line, self._stated(row))
             except ValueError as error:
@@ -166,11 +171,14 @@ class _Reader:
                 return True
         return False
 
+    def _check_expected(self, row: Row) -> None:
+        for header, patterns in self._layout.expect:
+            if header in self._places and not fitting(patterns).match(text := self._cell(header, row, {})):
+                cause = f"{header.lower()} {quoted(text)}, which is not as expected" if text else f"no {header.lower()}"
+                raise ValueError(f"{quoted(row.cells.get('symbol', ''))} has {cause}")
+
     def _stated(self, row: Row) -> Stated:
         layout, stated = self._layout, read_cells(row, self._left_out)
-        for header in layout.filled:
-            if header in self._places and not self._cell(header, row, {}):
-                raise ValueError(f"{stated['symbol']} has no {header.lower()}")
         if layout.market:
             stated.setdefault("market", layout.market)
         if layout.lot:
@@ -185,7 +193,7 @@ class _Reader:
                     stated["flags"] = tuple(dict.fromkeys((*stated.get("flags", ()), *flags)))
         if suffix := stated.pop("suffix", layout.suffix):
             stated["symbol"] = _with_suffix(stated["symbol"], suffix)
-            if stated.get("ric", "").isdigit():
+            if _NUMBER.fullmatch(stated.get("ric", "")):
                 stated["ric"] = _with_suffix(stated["ric"], suffix)
         return stated
 
@@ -207,6 +215,7 @@ class _Reader:
 
 
 def _with_suffix(code: str, suffix: str) -> str:
+    code = number[1] if (number := _NUMBER.fullmatch(code)) else code
     try:
         return names.symbol(code if code.endswith(suffix) else code + suffix)
     except ValueError as error:
