@@ -5,7 +5,7 @@ import pytest
 from tests.support.conduct import STOCK, conditional, latest_alert, probe
 from venue.record.history.explain.shares import MOST_CANDIDATES
 
-NEXT_DAYS = (f"2026-03-{day}T02:00:00Z" for day in (11, 12, 13, 16, 17, 18, 19, 20, 23, 24))
+NEXT_DAYS = (f"2026-03-{day}T02:00:00Z" for day in (11, 12, 13, 16, 17, 18, 19, 20, 23, 24, 25, 26, 27, 30))
 
 
 @pytest.fixture
@@ -68,8 +68,8 @@ def test_sur_2_evidence_waits_for_the_subject_and_for_its_contra(v):
     assert [(step["step"], step["least"]) for step in steps[:2]] == [("made_match", 10_000), ("broke_match", 50_000)]
     assert {(step["see"], *step["others"], step["bid"], step["ask"]) for step in steps} == {(own, victim, "399", "401")}
     assert steps[1]["text"] == (
-        "Its own change left an indication to buy 100,000 0700.HK (tolerance 50,000, no limit), "
-        "and broke its match with ben of beta."
+        "It changed or withdrew an indication to buy 100,000 0700.HK (tolerance 50,000, no limit), "
+        "which broke its match with ben of beta."
     )
 
 
@@ -106,6 +106,76 @@ def test_sur_2_the_evidence_of_orders_and_trades(v):
     assert case(v, low)["evidence"] == "withheld"
     v.olga.post("/ops/cancel", order=victim)
     assert texts(v, low)[0].startswith("It did not honour a request to firm up a conditional order to buy 10,000")
+
+
+def test_sur_2_the_evidence_of_negotiations(v):
+    buys, sells = (
+        f"/indications/{trader.post('/indications', symbol=STOCK, side=side, quantity=100_000)['id']}"
+        for trader, side in ((v.ann, "buy"), (v.ben, "sell"))
+    )
+    v.ann.patch(buys, state="active")
+    v.ben.patch(sells, state="active")
+    for _ in range(5):
+        v.ann.post(f"{buys}/propose", quantity=20_000, price="mid")
+        v.ann.post(f"{buys}/end")
+    took_back = latest_alert(v, "probing")
+
+    def accept(quantity):
+        proposal = v.ben.get(sells)["negotiation"]["proposal"]["id"]
+        v.ben.request("POST", f"{sells}/accept", {"proposal": proposal, "quantity": quantity, "confirm": True})
+
+    v.ann.post(f"{buys}/propose", quantity=20_000, price="400")
+    for quantity in (3_000, 4_000, 5_000):
+        accept(quantity)
+    v.ann.post(f"{buys}/propose", quantity=20_000, price="410", confirm=True)
+    accept(20_000)
+    negotiated = v.cora.get("/ops/alerts?kind=off_market&subject=alpha")[0]
+    assert texts(v, negotiated) == ["It bought 20,000 0700.HK at 410, a negotiated price."]
+    trade = case(v, negotiated)["steps"][0]["see"]
+    v.olga.post(f"/ops/trades/{trade}/correct", price="409", reason="a test", ground="consent")
+    corrected = v.cora.get("/ops/alerts?kind=off_market&subject=beta")[0]
+    assert texts(v, corrected) == ["Its trade was corrected: it sold 20,000 0700.HK at 409."]
+    v.ann.delete(buys)
+    v.ben.delete(sells)
+    assert texts(v, took_back) == ["It proposed to buy 20,000 0700.HK at the mid to ben of beta, and took it back."] * 5
+    assert texts(v, latest_alert(v, "probing"))[1] == (
+        "It tried to accept for 4,000 0700.HK, below the tolerance of ann of alpha."
+    )
+
+
+def test_sur_2_the_evidence_of_pieces_sizes_sides_and_invitations(v):
+    for _ in range(6):
+        v.order("GAMMA", "buy", 3_000)
+    v.order("BETA", "sell", 18_000)
+    share = "It had an order to buy 3,000 0700.HK (no minimum, no limit), which got a share of beta's order."
+    assert texts(v, latest_alert(v, "splitting")) == [share] * 6
+
+    invites = {"invitation_exception": True, "elections": {"targeted": True}}
+    v.rewrite({"firms": {"alpha": invites, "beta": invites}})
+    v.olga.post("/ops/reload")
+    theirs = v.ben.post("/indications", symbol=STOCK, side="sell", quantity=50_000)["id"]
+    v.ben.patch(f"/indications/{theirs}", state="outside")
+    ours = v.ann.post("/indications", symbol=STOCK, side="buy", quantity=50_000)["id"]
+    for number in range(10):
+        terms = {"quantity": 50_000, "minimum": 30_000, "recipients": 5, "lookback_days": 0, "seconds": 60}
+        v.ann.post(f"/indications/{ours}/invite", limit="401", **terms)
+        if number:
+            v.ben.post(f"/invitations/{v.ben.get('/invitations')[0]['id']}/reveal")
+        v.advance(61)
+    assert case(v, latest_alert(v, "harvesting"))["evidence"] == "withheld"  # its sender still indicates
+    v.ann.delete(f"/indications/{ours}")
+    assert texts(v, latest_alert(v, "harvesting"))[:2] == [
+        "It was invited to sell 0700.HK, and did nothing.",
+        "It was invited to sell 0700.HK, asked for the size (30,000), and did no more.",
+    ]
+
+    for side, quantity in (*(("buy", 10_000 + 1_000 * n) for n in range(11)), ("sell", 10_000)):
+        v.gus.post("/indications", symbol=STOCK, side=side, quantity=quantity)
+    for indication in v.gus.get("/indications"):
+        v.gus.delete(f"/indications/{indication['id']}")
+    sizes = "10,000 0700.HK (tolerance 1,000, no limit)"
+    assert texts(v, latest_alert(v, "probing"))[0] == f"It offered an indication to buy {sizes}."
+    assert texts(v, latest_alert(v, "both_sides"))[1] == f"It had an indication to sell {sizes}, eligible to match."
 
 
 def test_sur_2_an_alert_that_is_not_on_conduct_has_no_evidence_and_can_be_closed(v):

@@ -16,8 +16,8 @@ from venue.record.history.past import Past
 _MOST_NAMED = 5
 _TRADE = "{sold} {clue.quantity:,} {clue.symbol} at {price}"
 _SENTENCES: dict[Deed, str] = {
-    "made_match": "Its own change left {it}, and made a match with {others}.",
-    "broke_match": "Its own change left {it}, and broke its match with {others}.",
+    "made_match": "It entered or changed {it}, which made a match with {others}.",
+    "broke_match": "It changed or withdrew {it}, which broke its match with {others}.",
     "missed_request": "It did not honour a request to firm up {it}, which had matched {others}.",
     "left_round": "It did not stand by {it}, which had opened a round with {others}.",
     "took_back": "It proposed to {clue.side} {clue.quantity:,} {clue.symbol} at {price} to {others}, and took it back.",

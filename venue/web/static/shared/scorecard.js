@@ -25,7 +25,7 @@ export class Scorecard {
     this.firmUps = rate("Firm-up rate by day", "No requests");
     this.actions = rate("Action rate by day", "No matches on past days");
     this.resting = new Plot({ label: "Average minutes resting, by day", empty: "No orders" });
-    this.marks = new Plot({ label: "Contras' mark-outs, bps", empty: "None is due yet" });
+    this.marks = new Plot({ label: "Contras' mark-outs, bps", empty: "No mark-outs" });
     [this.tiles, this.alerts] = [h(".tiles"), h(".alerts")];
     const plots = h(".plots", [this.firmUps, this.actions, this.resting, this.marks].map(figure));
     this.element = h(".scorecard", { hidden: true }, this.tiles, this.alerts, plots);
