@@ -123,8 +123,9 @@ def test_ind_1_a_firm_has_only_so_many_live_indications(venue, monkeypatch):
     monkeypatch.setattr(indication_entry, "MOST_OF_FIRM", 2)
     ann, amy, blotter = venue.user("ann"), venue.user("amy"), b"symbol,side,quantity\n0005.HK,buy,100000"
     first, _ = (ann.post("/indications", **BUY) for _ in range(2))
-    for refused in (amy.request("POST", "/indications", BUY), amy.request("PUT", "/blotter", blotter)):
-        assert refused.refusal == (422, "too_many") and "2 live indications" in refused.json["message"]
+    refused = amy.request("POST", "/indications", BUY)
+    assert refused.refusal == (422, "too_many") and "2 live indications" in refused.json["message"]
+    assert amy.call("PUT", "/blotter", blotter)["skipped"] == [{"row": 2, "symbol": "0005.HK", **refused.json}]
     ann.delete(f"/indications/{first['id']}")
     assert amy.call("PUT", "/blotter", blotter)["added"] == 1
 

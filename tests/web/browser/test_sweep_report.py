@@ -37,6 +37,8 @@ def test_ind_10_a_trader_corrects_a_column_sees_what_was_left_out_and_can_forget
     assert floor.ann.call("PUT", "/blotter", BLOTTER)["unchanged"] == 1
 
     button(ann, "Last sweep").click()
+    button(ann, "Keep columns and sweep again").click()
+    expect(dialog).to_contain_text("No column has been changed")
     limit.select_option(label="Forget my correction")
     button(ann, "Keep columns and sweep again").click()
     expect(dialog).to_contain_text("The blotter was not swept")

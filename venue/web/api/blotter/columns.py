@@ -1,6 +1,7 @@
 """What each column of a blotter holds: by the trader's own word, or else by its header."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, Literal, NamedTuple, get_args
 
@@ -13,6 +14,7 @@ MOST_CORRECTIONS = 200
 MOST_HEADER_LENGTH = 200
 Header = Annotated[str, Meta(min_length=1, max_length=MOST_HEADER_LENGTH)]
 Corrections = Annotated[dict[Header, Role | Literal["ignore"]], Meta(max_length=MOST_CORRECTIONS)]
+Contents = defaultdict[int, list[tuple[int, str]]]  # each column's filled cells, with their rows
 
 _ROLES: dict[str, Role] = {role: role for role in get_args(Role)}
 _ORDER = {key: place for place, key in enumerate((*COLUMNS, *FALLBACKS))}
@@ -94,27 +96,27 @@ class Layout:
     def named_columns(self) -> list[ColumnReading]:
         return [column for column in self.columns if column.header]
 
-    def review(self, differ: Callable[[int, int], bool], is_blank: Callable[[int], bool]) -> list[str]:
+    def review(self, contents: Callable[[], Contents]) -> list[str]:
         """Warns of each doubtful column, and returns why the file cannot be read with certainty, if it cannot."""
         causes = [] if self.has_quantity else ["the header has no column `quantity`"]
         if "limit" in self.fallbacks:
             self.columns[self.places["limit"][0]].warning = "taken for the limit, as no column is named so"
-        causes += self._rivals(differ)
+        causes += self._rivals(contents)
         for place, column in enumerate(self.columns):
             if column.read_as or column.correction or column.warning:
                 continue
             claim = self._claims.get(place)
             like = claim.role if claim else _looks_like(column.header)
-            if like and not is_blank(place):
+            if like and contents()[place]:
                 column.warning = f"not read, though it looks like `{like}`"
                 if not claim and self._lacks(like):
                     causes.append(f"{quoted(column.header)} looks like `{like}`; say what it is, or rename it")
         return causes
 
-    def _rivals(self, differ: Callable[[int, int], bool]) -> Iterator[str]:
+    def _rivals(self, contents: Callable[[], Contents]) -> Iterator[str]:
         for role, (first, *others) in self.places.items():
             for other in others:
-                if role == "symbol" or not differ(first, other):
+                if role == "symbol" or contents()[first] == contents()[other]:
                     continue
                 taken, rival = quoted(self.columns[first].header), self.columns[other]
                 rival.warning = f"it could be `{role}`, and so could {taken}"

@@ -2,7 +2,9 @@
 
 import email.parser
 import email.policy
+from collections import defaultdict
 from collections.abc import Mapping
+from functools import cache, partial
 from typing import NamedTuple
 
 from msgspec import Struct
@@ -11,7 +13,7 @@ from venue.core.model.commands import BlotterLine
 from venue.core.model.trader_views import MOST_BLOTTER_LINES
 from venue.markets.faults import Fault, InputError
 from venue.markets.tables import Column, Row, Table, read_table
-from venue.web.api.blotter.columns import AMOUNTS, ColumnReading, Layout
+from venue.web.api.blotter.columns import AMOUNTS, ColumnReading, Contents, Layout
 from venue.web.api.blotter.rows import RowReader, is_total, name_column
 from venue.web.http.errors import ApiError, Error
 
@@ -60,10 +62,7 @@ def read_blotter(data: bytes, content_type: str = "", corrections: Mapping[str, 
         data = _uploaded_file(data, content_type)
     table, layout = _table(data, corrections)
     rows = [row for row in table.rows if not is_total(row)]
-    causes = layout.review(
-        differ=lambda one, other: any(_cell(row, one) != _cell(row, other) for row in rows),
-        is_blank=lambda place: not any(_cell(row, place) for row in rows),
-    )
+    causes = layout.review(cache(partial(_contents, rows)))
     faults = [*table.faults, *(Fault(table.name, table.header_line, cause) for cause in causes)]
     if rows and rows[-1] is table.rows[-1] and _stops_short(data, table):
         faults.append(Fault(table.name, rows.pop().line, "the file stops in the middle of this row"))
@@ -97,8 +96,13 @@ def _table(data: bytes, corrections: Mapping[str, str]) -> tuple[Table, Layout]:
     return table, Layout(table.titles, corrections)
 
 
-def _cell(row: Row, place: int) -> str:
-    return row.written[place].strip() if place < len(row.written) else ""
+def _contents(rows: list[Row]) -> Contents:
+    contents: Contents = defaultdict(list)
+    for row in rows:
+        for place, cell in enumerate(row.written):
+            if text := cell.strip():
+                contents[place].append((row.line, text))
+    return contents
 
 
 def _stops_short(data: bytes, table: Table) -> bool:

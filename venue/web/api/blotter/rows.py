@@ -58,7 +58,7 @@ class RowReader:
         side: Side = "buy" if said == "buy" else "sell"
         trader = row.text("trader")[:_MOST_TEXT]
         status = dialects.STATUSES.get(word_key(text)) if (text := cells.get("status")) else "open"
-        if status != "open" and status != "part_filled":
+        if status not in ("open", "part_filled"):
             return BlotterLine(row.line, symbol, side, 0, trader=trader, fault=_status_fault(status, cells["status"]))
         if status == "part_filled" and not any(cells.get(role) for role in ("available", "filled", "idle")):
             raise ValueError("the order is partly filled, and no column says how much is left")
