@@ -65,6 +65,7 @@ def test_every_ordinary_spelling_reads_alike(read, content):
 
 FAULTS = [
     ("symbol;market;lot\nA;HK;1.000\n", 2, "thousands or decimals"),
+    ("symbol;market;lot;adv;tick\nA;HK;1;300.000;0.5\n", 2, "adv '300.000' could have thousands"),
     ("symbol;market;lot;prev_close\nA;HK;1;1,234\n", 2, "thousands or decimals"),
     ('symbol,market,lot,tick\nA,HK,1,0.5\nB,HK,1,"0,5"\n', 3, "unlike other numbers"),
     ("symbol,market,lot,adv\nA,HK,1,000,\nB,HK,1,\n", 2, "5 cells"),

@@ -12,7 +12,7 @@ from typing import TypeVar
 import msgspec
 
 T = TypeVar("T")
-MOST_ENTRIES = 64  # of one kind
+MOST_ENTRIES = 512  # of one kind: enough for every market's daily files
 
 
 def cached(kind: str, key: str, shape: type[T], make: Callable[[], T]) -> T:

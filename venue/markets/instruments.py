@@ -36,7 +36,7 @@ def read_lists(files: Iterable[ListFile], markets: Mapping[str, MarketFacts], la
     lists = _Lists(markets, layouts)
     for entry in files:
         try:
-            lists.add_folder(entry) if entry.daily else lists.add_file(entry)
+            (lists.add_folder if entry.daily else lists.add_file)(entry)
         except InputError as error:
             lists.listing.faults += error.faults
     return lists.finish()
@@ -56,8 +56,7 @@ class _Lists:
         name, parsed = str(entry.file), parse(entry.file, entry, self._layouts)
         self._warnings += [Fault(name, *warning) for warning in parsed.warnings]
         lines: Iterable[Line] = [Line(name, number, stated) for number, stated in parsed.rows]
-        is_dated = parsed.day or (parsed.adds == "alone" and date_in(entry.file.name))
-        if is_dated or any("date" in stated for _, stated in parsed.rows):
+        if parsed.has_dates or parsed.day or (parsed.adds == "alone" and date_in(entry.file.name)):
             days = Days(self._market_of, self._warnings)
             days.add(entry.file, parsed)
             lines = days.lines(self._period_of)
@@ -76,6 +75,8 @@ class _Lists:
                 parsed = parse(path, entry, self._layouts)
                 if not parsed.has_figures:
                     raise InputError([Fault(str(path), 0, "has no close or volume; name them in `columns`")])
+                if parsed.faults and not parsed.rows:
+                    raise InputError([Fault(str(path), *min(parsed.faults))])
             except InputError as error:
                 faults += error.faults
                 continue
@@ -120,11 +121,13 @@ class _Lists:
         for line in lines:
             stated = line.stated
             listed = self._instruments.get(symbol := stated["symbol"])
-            stated.pop("date", None)
-            volume = stated.pop("volume", None)
+            if parsed.has_dates or entry.daily:
+                stated.pop("date", None)
             # One day's volume is a poor ADV, so it only fills a gap.
-            if volume is not None and "adv" not in stated and (entry.daily or not (listed and listed.adv)):
-                stated["adv"], of_one_day = volume, not entry.daily
+            if "volume" in stated:
+                volume = stated.pop("volume")
+                if "adv" not in stated and (entry.daily or not (listed and listed.adv)):
+                    stated["adv"], of_one_day = volume, not entry.daily
             if "flags" in stated:
                 self._check_flags(line, stated.get("market") or self._market_of(stated))
             if listed:

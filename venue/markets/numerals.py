@@ -3,6 +3,7 @@
 import contextlib
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from venue.core.model.units import SCALE, parse_decimal
 from venue.markets.grids import NumberCell
@@ -30,6 +31,7 @@ def without_exponent(text: str) -> str:
     return f"{digits[: max(point, 0)]}.{digits[max(point, 0) :]}"
 
 
+@lru_cache(maxsize=1024, typed=True)
 def readings(text: str, whole: bool) -> dict[str, int]:
     """What the text is worth, scaled, under each decimal mark that makes sense of it."""
     if "E+" in text:
@@ -74,7 +76,10 @@ def read_number(text: str, whole: bool, shown: set[str], separator: str) -> int:
     if len(set(found.values())) == 1:
         return next(iter(found.values()))
     if len(shown) == 1:
-        return found[next(iter(shown))]
+        value = found[mark := next(iter(shown))]
+        # A price's decimal mark is too little to make 300.000 shares 300.
+        if not whole or value == max(found.values()) or (mark, separator) == (POINT, COMMA):
+            return value
     # With nothing to go by: commas between cells go with decimal points, and a count has no use for three decimals.
     if not shown and (COMMA in text and separator != ";" if whole else separator == COMMA):
         return found[POINT]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 from typing import Literal
@@ -141,6 +141,8 @@ def tidy(cell: str) -> str:
     if isinstance(cell, NumberCell):
         return cell
     text = cell.strip(_BLANKS)
+    if text[:1] not in "='":
+        return text
     if text.startswith('="') and text.endswith('"'):  # how exports keep leading zeros
         return text[2:-1]
     return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA_STARTS) else text
@@ -148,7 +150,7 @@ def tidy(cell: str) -> str:
 
 def _filled_rows(grid: Grid) -> Iterator[tuple[int, list[str]]]:
     for line, cells in grid.rows():
-        if any(cell.strip(_BLANKS) for cell in cells) and not cells[0].startswith("# "):
+        if "".join(cells).strip(_BLANKS) and not cells[0].startswith("# "):
             yield line, cells
 
 
@@ -168,22 +170,23 @@ def places_of(spellings: Iterable[str], keys: list[str]) -> list[int]:
     return [] if spelling is None else [place for place, key in enumerate(keys) if key == spelling]
 
 
-def _find_header(grid: Grid, locate: Locator, title_rows: int) -> _Header | None:
-    """The row near the top that names the most columns."""
+def _find_header(grid: Grid, locate: Locator, required: list[str], title_rows: int) -> _Header | None:
+    """The row near the top that names the most columns. Further down, the first that names those required."""
     rows = _filled_rows(grid)
     top: list[tuple[int, list[str]]] = []
-    problem = None
+    problem, best, start = None, None, 0
     try:
-        top.extend(islice(rows, title_rows))
+        for line, written in islice(rows, title_rows):
+            top.append((line, written))
+            cells = [tidy(cell) for cell in written[:MOST_COLUMNS]]
+            places = locate(cells) if len(cells) > 1 or not re.search("[,;\t|]", cells[0]) else {}
+            if places and (best is None or len(places) > len(best.places)):
+                best, start = _Header(grid, line, cells, places, rows), len(top)
+            if len(top) >= MOST_TITLE_ROWS and best and all(column in best.places for column in required):
+                break
     except InputError as error:  # perhaps only because this is not the file's separator
         problem = error
-    best = None
-    for index, (line, cells) in enumerate(top):
-        cells = [tidy(cell) for cell in cells[:MOST_COLUMNS]]
-        places = locate(cells) if len(cells) > 1 or not re.search("[,;\t|]", cells[0]) else {}
-        if places and (best is None or len(places) > len(best.places)):
-            best = _Header(grid, line, cells, places, _continued(top[index + 1 :], problem, rows))
-    return best
+    return best and replace(best, rest=_continued(top[start:], problem, rows))
 
 
 def _continued(
@@ -199,7 +202,7 @@ def _choose_header(
     name: str, grids: Sequence[Grid], columns: Sequence[Column], locate: Locator, title_rows: int
 ) -> _Header:
     required = [column.name for column in columns if column.required]
-    found = [header for grid in grids if (header := _find_header(grid, locate, title_rows))]
+    found = [header for grid in grids if (header := _find_header(grid, locate, required, title_rows))]
     if not found:
         names = ", ".join(column.name for column in columns)
         cause = f"has no header row naming its columns ({names}) in its first {title_rows} filled rows"

@@ -104,6 +104,9 @@ def test_a_folder_with_nothing_readable_is_a_fault_and_an_empty_one_a_warning(da
     assert warned(configured(LIST, DAILY), "has no daily files")
     with pytest.raises(ConfigError, match="has no close or volume"):
         configured(LIST, DAILY | {"daily": "closes"})
+    save("closes/day.csv", "date,symbol,close\n09/03/2026,A,1\n")
+    with pytest.raises(ConfigError, match="one way only"):
+        configured(LIST, DAILY)
 
 
 def test_two_boards_files_alone_list_a_market(save, configured):

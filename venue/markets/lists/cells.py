@@ -80,6 +80,8 @@ def _average(row: Row, column: str) -> int | None:
     if not text.isdigit():
         shorter = re.sub(r"(?<=[.,][0-9]{4})[0-9]+\Z", "", text)  # a division can leave more decimals than a price has
         row = Row(row.table, row.line, {column: NumberCell(shorter) if isinstance(text, NumberCell) else shorter}, [])
+    if re.search(r"[.,]000\Z", text):  # thousands, or else as doubtful as any count
+        return row.whole(column)
     if not row.table.decimal_marks:
         with contextlib.suppress(ValueError):
             return row.whole(column)

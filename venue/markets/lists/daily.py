@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from venue.markets.faults import Fault, InputError, some
 from venue.markets.lists.dates import date_in
@@ -26,7 +26,7 @@ class Period(Struct, frozen=True):
     previous: date = date.min  # the trading day before today
 
 
-class Line(NamedTuple):
+class Line(Struct, gc=False):
     file: str
     number: int
     stated: Stated
@@ -55,16 +55,18 @@ class Days:
 
     def add(self, path: Path, parsed: Parsed) -> None:
         """Of two lines for a stock and day, the first that was added counts."""
-        name, usual, disputed = str(path), parsed.day or date_in(path.name), []
+        name, usual, undated, disputed = str(path), parsed.day or date_in(path.name), [], []
         for number, stated in parsed.rows:
             if (day := date.fromisoformat(str(stated["date"])) if "date" in stated else usual) is None:
-                cause = "has no date, so it is not read; put the day of trading in the file's name, as 2026-03-09"
-                self._warnings.append(Fault(name, number if "date" in parsed.rows[0][1] else 0, cause))
+                undated.append(number)
                 continue
             line = Line(name, number, stated)
             first = self._markets[self._market_of(stated)][day].setdefault(line.stated["symbol"], line)
             if first is not line and _figures(first) != _figures(line):
                 disputed.append((first, day))
+        if undated:
+            cause = "has no date, so it is not read; give it a `date`, or name the file for its day, as 2026-03-09"
+            self._warnings.append(Fault(name, undated[0] if parsed.has_dates else 0, cause))
         if disputed:
             symbols, (first, day) = some([line.stated["symbol"] for line, _ in disputed]), disputed[0]
             cause = f"differs on {symbols} from {first.file}, which is also of {day} and is used as it was saved later"
@@ -80,7 +82,7 @@ class Days:
             self._warn(days[day], f"is of {day}, whose trading is not over, so its closes and volumes are not used yet")
         past = self._without_copies({day: days[day] for day in sorted(days) if day <= period.last_closed})
         if not past:
-            return [line._replace(stated=_without_figures(line.stated)) for line in days[min(days)].values()]
+            return [replace(line, stated=_without_figures(line.stated)) for line in days[min(days)].values()]
         latest, window = max(past), list(past)[-period.adv_days :]
         if latest < period.previous:
             self._warn(past[latest], f"is stale: it is of {latest}, and the last trading day was {period.previous}")
@@ -96,7 +98,7 @@ class Days:
             # A day without the stock is one on which it did not trade, unless it was yet to be listed.
             if volumes := [own[day].stated.get("volume", 0) if day in own else 0 for day in counted if day >= first]:
                 stated["volume"] = (2 * sum(volumes) + len(volumes)) // (2 * len(volumes))
-            lines.append(last._replace(stated=stated))
+            lines.append(replace(last, stated=stated))
         if old_closes:
             self._warn(past[latest], f"has no close for {some(old_closes)}, so each keeps its last before {latest}")
         return lines

@@ -19,8 +19,9 @@ from venue.markets.grids import Grid, read_grids
 from venue.markets.lists import headers
 from venue.markets.lists.cells import read_cells, settle_decimal_mark
 from venue.markets.lists.dates import date_in
-from venue.markets.lists.layout import Adds, Condition, Layout, ListFile, fitting
-from venue.markets.tables import MOST_BYTES, MOST_ROWS, Row, Table, header_key, table_in, tidy
+from venue.markets.lists.layout import Adds, Layout, ListFile, fitting
+from venue.markets.lists.rules import Case, Rules, derive
+from venue.markets.tables import MOST_BYTES, MOST_ROWS, Row, Table, table_in, tidy
 from venue.markets.workbook import MOST_TITLE_ROWS
 
 Stated = dict[str, Any]
@@ -39,6 +40,7 @@ class Parsed(Struct):
     warnings: list[tuple[int, str]] = []
     adds: Adds | None = None
     has_figures: bool = False
+    has_dates: bool = False
     lots_vary: bool = False
     day: date | None = None  # by its title
 
@@ -106,24 +108,14 @@ class _Reader:
         self._disputed: set[tuple[str, str]] = set()
         self._left_out: dict[str, list[tuple[int, str]]] = {}  # by column
         self._code = re.compile(layout.code) if layout.code else None
-        self._rules = [
-            (
-                rule.when,
-                [(key, value) for key in ("suffix", "type", "currency", "exchange") if (value := getattr(rule, key))],
-                rule.flags,
-            )
-            for rule in layout.derive
-        ]
-        self._places: dict[str, int] = {}  # in the table being read, of each header that is tested
 
     def read(self, table: Table) -> None:
         parsed, layout = self._parsed, self._layout
-        keys = [*map(header_key, table.titles)]
-        tested = headers.tested_by(layout)
-        self._places = {header: keys.index(header_key(header)) for header in tested if header_key(header) in keys}
+        rules = Rules(layout, table)
         sheet = f"on the sheet {quoted(table.grid.sheet)}: " if layout.sheets and table.grid.sheet else ""
-        width = max(place for place, key in enumerate(keys, 1) if key) if self._is_whole else 0
+        width = max(place for place, title in enumerate(table.titles, 1) if title) if self._is_whole else 0
         parsed.has_figures |= any(column in table.headers for column in FIGURES)
+        parsed.has_dates |= "date" in table.headers
         parsed.day = _day_in_title(table) if parsed.adds == "alone" else None
         parsed.faults += [(fault.line, sheet + fault.cause) for fault in table.faults]
         self._drop_footnotes(table)
@@ -134,9 +126,8 @@ class _Reader:
             try:
                 if len(row.written) < width:
                     raise ValueError(f"has {len(row.written)} of the header's {width} cells; was the file cut short?")
-                self._check_expected(row)
-                if not layout.where or self._holds(layout.where, row, {}):
-                    self._keep(row.line, self._stated(row))
+                if case := rules.case_of(row):
+                    self._keep(row.line, self._stated(row, case))
             except ValueError as error:
                 parsed.faults.append((row.line, f"{sheet}{error}"))
 
@@ -156,28 +147,7 @@ class _Reader:
             if not self._is_whole:
                 self._parsed.warnings.append((notes[-1].line, "is taken for a footnote, as is any line below it"))
 
-    def _cell(self, header: str, row: Row, stated: Stated) -> str:
-        if isinstance(value := stated.get(header, row.cells.get(header)), str):
-            return value
-        place = self._places.get(header, len(row.written))
-        return tidy(row.written[place]) if place < len(row.written) else ""
-
-    def _holds(self, condition: Condition, row: Row, stated: Stated) -> bool:
-        for alternative in condition:
-            for header, patterns in alternative:
-                if not fitting(patterns).match(self._cell(header, row, stated)):
-                    break
-            else:
-                return True
-        return False
-
-    def _check_expected(self, row: Row) -> None:
-        for header, patterns in self._layout.expect:
-            if header in self._places and not fitting(patterns).match(text := self._cell(header, row, {})):
-                cause = f"{header.lower()} {quoted(text)}, which is not as expected" if text else f"no {header.lower()}"
-                raise ValueError(f"{quoted(row.cells.get('symbol', ''))} has {cause}")
-
-    def _stated(self, row: Row) -> Stated:
+    def _stated(self, row: Row, case: Case) -> Stated:
         layout, stated = self._layout, read_cells(row, self._left_out)
         if layout.market:
             stated.setdefault("market", layout.market)
@@ -185,15 +155,10 @@ class _Reader:
             stated.setdefault("lot", layout.lot)
         if self._code or layout.digits:
             stated["symbol"] = self._exchange_code(stated["symbol"])
-        for when, values, flags in self._rules:
-            if (flags or any(key not in stated for key, _ in values)) and (not when or self._holds(when, row, stated)):
-                for key, value in values:
-                    stated.setdefault(key, value)
-                if flags:
-                    stated["flags"] = tuple(dict.fromkeys((*stated.get("flags", ()), *flags)))
+        derive(case, row, stated)
         if suffix := stated.pop("suffix", layout.suffix):
             stated["symbol"] = _with_suffix(stated["symbol"], suffix)
-            if _NUMBER.fullmatch(stated.get("ric", "")):
+            if "ric" in stated and _NUMBER.fullmatch(stated["ric"]):
                 stated["ric"] = _with_suffix(stated["ric"], suffix)
         return stated
 
