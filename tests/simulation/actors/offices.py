@@ -26,6 +26,8 @@ class Offices:
         kind = type(action)
         if kind is c.Connect and hub_of(action.session):
             return None if HUB in self.facts.connected else c.Connect(HUB)
+        if hub_of(session := getattr(action, "session", "")) and session not in self.facts.sessions:
+            return None  # a reload has taken its firm off the hub
         if kind is c.NewOrder and action.session and action.firm_up_id is None and not action.repeat:
             self._name_accounts(action)
             return self._through_hub(action)

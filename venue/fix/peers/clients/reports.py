@@ -100,11 +100,12 @@ class ReportWriter:
 
     def mass_cancel(self, answer: MassCancelled) -> str:
         """Only a session with full reports is known to take more of what was asked than the symbol."""
-        body = f"11={clean(answer.client_id)}\x0137={answer.report_id or NO_ORDER}\x01530={answer.scope}\x01"
+        scope = answer.scope or ("1" if answer.symbol else "7")
+        body = f"11={clean(answer.client_id)}\x0137={answer.report_id or NO_ORDER}\x01530={scope}\x01"
         if answer.code:
             body += f"531=0\x01532={_MASS_REFUSALS.get(answer.code, 99)}\x01{reason_text(answer.code, answer.text)}"
         else:
-            body += f"531={answer.scope}\x01533={answer.count}\x01"
+            body += f"531={scope}\x01533={answer.count}\x01"
             body += reason_text("requested", f"only orders to {answer.side}") if answer.side else ""
         if not self.is_full:
             return body + optional(55, answer.symbol)
