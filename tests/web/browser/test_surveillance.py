@@ -40,6 +40,9 @@ def test_sur_2_compliance_works_an_alert_to_its_end(v, pages):
     page.go_back()
 
     button(page, "Close…").click()
+    page.get_by_label("Finding").fill("x" * 4001)
+    button(page, "Close the alert").click()
+    expect(page.get_by_role("dialog")).to_contain_text("has 4,001 characters, and may have 4,000")
     page.get_by_label("Finding").fill(MARKUP)
     button(page, "Close the alert").click()
     expect(rows(page, "Queue")).to_have_count(0)
@@ -65,6 +68,11 @@ def test_sur_3_compliance_and_the_firm_see_its_scorecard(v, pages):
         expect(page.get_by_role("img", name="Contras' mark-outs").locator("rect.bad")).to_have_count(2)
     console.get_by_label("From").fill("2026-03-11")
     expect(console.locator(".scorecard")).to_be_hidden()
+    expect(console.get_by_text("Nothing on those days")).to_be_visible()
+    pages.allow("status of 400")
+    console.get_by_label("To", exact=True).fill("2026-03-01")
+    expect(console.get_by_text("is after")).to_be_visible()
+    expect(console.get_by_text("Nothing on those days")).to_be_hidden()
 
 
 def test_inv_9_a_trader_elects_sees_coarse_sizes_and_moves_an_invitations_limit(v, pages):

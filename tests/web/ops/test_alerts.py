@@ -37,7 +37,8 @@ def test_sur_2_an_alert_is_taken_up_and_closed_once_with_a_finding(v):
     v.cora.post(f"{path}/take")
     assert [listed(f"state={state}") for state in ("open", "taken", "unclosed", "closed")] == [False, True, True, False]
     assert [listed(query) for query in ("subject=gamma&conduct=true", "subject=beta", "kind=pinging")] == [1, 0, 0]
-    assert v.cora.request("POST", f"{path}/close", {"finding": " "}).refusal == (422, "reason_required")
+    for blank in (" ", "\u200b", "\u3164"):
+        assert v.cora.request("POST", f"{path}/close", {"finding": blank}).refusal == (422, "reason_required")
     finding = f"Warned. Is {live} live?"
     v.cora.post(f"{path}/close", finding=finding)
     assert latest_alert(v, "probing") == alert | {"state": "closed", "by": "cora", "finding": finding}

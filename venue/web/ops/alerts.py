@@ -22,6 +22,7 @@ from venue.web.ops.staff_log import redacted
 
 routes = Routes()
 COMPLIANCE = only("compliance")
+_BLANK_LETTERS = "\u115f\u1160\u3164\uffa0"  # Hangul's fillers, which show nothing
 State = Literal["open", "taken", "closed"]
 
 
@@ -115,6 +116,8 @@ async def take(call: Call, id: str, body: Empty) -> None:
 
 @routes.add("POST", "/ops/alerts/{id}/close", COMPLIANCE, "Close an alert for good, with a finding")
 async def close(call: Call, id: str, body: Finding) -> None:
+    if not any(letter.isalnum() and letter not in _BLANK_LETTERS for letter in body.finding):
+        raise ApiError("reason_required", "give a finding in words")
     await _review(call, ReviewAlert(call.user, id, "close", body.finding))
 
 

@@ -10,12 +10,20 @@ import { List, act, dayBoxes, exactTime, filterBox, historyLink, panel, quoteTex
 
 const STATES = [["unclosed", "Not closed"], ["open", "Open"], ["taken", "Taken up"], ["closed", "Closed"], ["", "Any state"]];
 const KINDS = ["probing", "pinging", "both_sides", "splitting", "self_cross", "off_market", "harvesting", "firm_up_rate", "action_rate", "partner_guideline", "invitation_cancels"];
+const MOST_FINDING = 4000;
 const TONES = { open: "warn", taken: "accent", closed: "muted" };
 const NO_STEPS = {
   withheld: ["The evidence is withheld for now", "Something in it is still live. It is shown once all of it has finished."],
   none: ["This kind of alert has no evidence", "Its text is all that there is."],
 };
 const stateText = ({ state, by }) => ({ open: "Open", taken: `Taken up by ${by}`, closed: `Closed by ${by}` })[state];
+
+/** Refused, where `maxlength` would cut a pasted one short in silence. */
+function wholeFinding({ finding }) {
+  const { length } = [...finding];
+  if (length > MOST_FINDING) throw new Error(`The finding has ${format.count(length, "character")}, and may have ${format.quantity(MOST_FINDING)}.`);
+  return { finding };
+}
 
 function stepItem(step, index) {
   const links = [historyLink(step.see), step.others.length > 0 && [h("span.faint", " with"), step.others.map((id) => [" ", historyLink(id)])]];
@@ -105,11 +113,11 @@ export function surveillance({ me }) {
       act({
         title: "Close the alert",
         text: `${alert.text} ${evidence === "withheld" ? "Its evidence is still withheld. " : ""}It cannot be opened again.`,
-        fields: field("Finding", h("textarea", { name: "finding", rows: 4, required: true, maxlength: 4000 })),
+        fields: field("Finding", h("textarea", { name: "finding", rows: 4, required: true })),
         action: "Close the alert",
         tone: "primary",
         path: `${path}/close`,
-        body: ({ finding }) => ({ finding }),
+        body: wholeFinding,
         done: "Closed.",
         then,
       });
