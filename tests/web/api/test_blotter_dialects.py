@@ -139,6 +139,12 @@ def test_ind_10_full_width_words_and_a_code_written_as_a_number_are_read():
     assert (line.symbol, line.particulars.exchange, line.side) == ("700", "XHKG", "buy")
 
 
+def test_ind_10_a_limits_decimal_point_does_not_make_300_000_shares_300():
+    with pytest.raises(BadBlotter) as refused:
+        read_blotter(b"Symbol;Side;Qty;Limit\n0700.HK;Buy;300.000;399.5\n")
+    assert "could have thousands or decimals" in refused.value.message
+
+
 def test_ind_10_a_doubtful_column_is_warned_of():
     columns = read("Qty,Price,Min Size,Trader,Trader ID,Client Limit,Notes", "900,495,100,ann,7,,x").columns
     assert [column.header for column in columns if column.warning] == ["Price", "Min Size", "Trader ID"]

@@ -23,7 +23,7 @@ def stock_of_row(lines: Lines, symbol: str, said: Particulars | None) -> Stock:
     isin = next(filter(_is_isin, names), "")
     if symbol == isin:
         symbol = ""
-    elif named := lines.typed(symbol) or (lines.typed(f"{symbol} {said.exchange}") if said.exchange else None):
+    elif named := _typed(lines, symbol, said.exchange):
         return lines.find(named.symbol, isin, said)
     coded = (replace(said, code=code, code_kind=kind) for code in said.codes for kind in _KINDS)
     if known := next((each for each in coded if lines.knows("", "", each)), None):
@@ -39,6 +39,11 @@ def stock_of_row(lines: Lines, symbol: str, said: Particulars | None) -> Stock:
 
 def _is_isin(name: str) -> bool:
     return _ISIN.fullmatch(name) is not None
+
+
+def _typed(lines: Lines, symbol: str, exchange: str) -> Stock | None:
+    is_bare_code = exchange and not lines.knows(symbol, "")
+    return (lines.typed(f"{symbol} {exchange}") if is_bare_code else None) or lines.typed(symbol)
 
 
 def _by_number(lines: Lines, number: str, said: Particulars) -> Stock:
