@@ -98,10 +98,8 @@ class _Lists:
 
     def finish(self) -> Listing:
         for (name, market, flag), lines in self._unknown_flags.items():
-            symbols, hint = (
-                some([line.stated["symbol"] for line in lines]),
-                suggestion(flag, self._markets[market].flags),
-            )
+            symbols = some([line.stated["symbol"] for line in lines])
+            hint = suggestion(flag, self._markets[market].flags)
             cause = f"market {market} knows no flag {quoted(flag)}, so it does not restrict {symbols} (MKT-10){hint}"
             self._warnings.append(Fault(name, lines[0].number, cause))
         if guessed := list(self._guessed_lots):
