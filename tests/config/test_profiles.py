@@ -144,3 +144,8 @@ def test_a_made_up_market_in_place_or_in_a_profile_file(tmp_path):
 def test_profiles_in_a_circle(tmp_path):
     (tmp_path / "own.yaml").write_text("extends: own.yaml")
     assert "circle" in only_cause(tmp_path, markets={"HK": {"profile": "own.yaml"}})
+
+
+def test_algo_2_turns_are_a_second_apart_at_least(tmp_path):
+    config = loaded(tmp_path, markets={"HK": {"slice_interval": "0.000001"}})
+    assert config.setup.markets["HK"].slice_interval_us == SECOND

@@ -23,6 +23,7 @@ from venue.config.reading.schema import (
 from venue.config.reading.values import amount, duration, one_of, percent, percent_or_zero, truth, whole
 from venue.core.model import setup
 from venue.core.model.terms import Book, InstrumentType
+from venue.core.model.units import SECOND
 from venue.markets.calendars.almanac import Almanac
 from venue.markets.calendars.rules import Days
 from venue.markets.faults import Fault, InputError
@@ -212,7 +213,8 @@ _MARKET = Fields(
     volume_cap=Fields(setup.VolumeCap, share_pct=percent, months=whole(1, 24), of_months=whole(1, 24)),
     brokers=list_of(values.comp_id),
     routing_broker=values.comp_id,
-    slice_interval=duration(),
+    # Every routed order has a turn at each interval, so a shorter one would leave the core time for nothing else.
+    slice_interval=lambda node, faults: max(duration()(node, faults), SECOND),
     reporting=_REPORTING,
     conditionals=Fields(
         setup.Conditionals, firm_up=duration(), rate_pct=percent_or_zero, rate_requests=whole(1, 1000), auto_bar=truth

@@ -140,6 +140,30 @@ def test_sur_1_taking_back_invitation_after_invitation_is_probing(floor):
     assert named(floor, "probing") == ["gamma"] and deeds(floor) == ["took_back"] * 5
 
 
+def test_neg_6_a_proposer_that_raises_its_tolerance_cannot_have_the_acceptor_named(floor):
+    framer, victim = floor.indicate("gamma", "buy", 1_000_000), floor.indicate("alpha", "sell", 100_000)
+    victim.change(state="active")
+    framer.propose(100_000, "400")
+    framer.withdraw()
+    framer.change(tolerance_pct=price(100), use_adv=False)
+    framer.propose(1_000_000, "400")
+    assert [victim.accept() for _ in range(3)] == ["below_tolerance"] * 3
+    assert named(floor, "probing") == [""]
+
+
+@pytest.mark.parametrize(("seconds", "alerts"), [(299, ["gamma"]), (300, [])])
+def test_sur_1_stepping_out_for_five_minutes_and_coming_back_is_one_change(floor, seconds, alerts):
+    floor.indicate("alpha", "sell", 100_000)
+    trader = floor.indicate("gamma", "buy", 100_000)
+    for _ in range(3):
+        trader.change(state="outside")
+        floor.advance(seconds)
+        trader.change(state="passive")
+    assert named(floor, "probing") == alerts
+    trader.change(state="outside")
+    assert named(floor, "probing") == ["gamma"]
+
+
 def test_neg_6_the_alert_names_whoever_tried_most_and_not_whoever_tried_last(floor):
     probe, victim = floor.indicate("gamma", "buy", 100_000), floor.indicate("alpha", "sell", 100_000)
     probe.change(state="active")
@@ -212,6 +236,7 @@ def test_sur_1_splitting(floor, pieces, alerts, conditional):
         ("gamma", ("", ""), ["gamma"]),
         ("gamma", ("one", "one"), ["gamma"]),
         ("gamma", ("one", ""), ["gamma"]),
+        ("gamma", ("one", "ONE "), ["gamma"]),
         ("gamma", ("one", "other"), []),
         ("delta", ("", ""), ["delta", "gamma"]),
         ("alpha", ("one", "one"), []),

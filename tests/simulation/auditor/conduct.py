@@ -14,10 +14,11 @@ class Conduct:
         self.due, self.allowed, self.heard = Counter(), set(), Counter()  # by kind and firm, in this step
         self.counts, self.pings, self.raised = Counter(), defaultdict(list), set()  # by cause, firm and stock
         self.unanswered = Counter()  # by firm: no fewer than its invitations in a row
+        self.broke = {}  # by firm and stock: the indication and time of its last counted change, if that only broke
         facts.on_day_end.append(self._day_ended)
 
     def must(self, kind, firm):
-        self.due[kind, firm.name] += 1
+        self.due[kind, firm.name if firm else ""] += 1
 
     def hear(self, alert):
         if alert.kind in KINDS:
@@ -39,8 +40,20 @@ class Conduct:
     def count(self, cause, firm, stock):
         """A change that made or broke a match or a request, or an invitation that was taken back."""
         self.counts[cause, firm, stock] += 1
+        if cause == "changes":
+            self.broke.pop((firm, stock), None)
         if self.counts[cause, firm, stock] >= stock.market.spec.surveillance.probing_changes:
             self._once("probing", cause, firm, stock)
+
+    def changed(self, indication, seen):
+        firm, stock, now = indication.firm, indication.stock, self.facts.now
+        which, when = self.broke.get((firm, stock), (None, now))
+        is_back = indication.was_outside and which is indication and now - when >= 300e6
+        if is_back and self.counts["changes", firm, stock]:
+            return
+        self.count("changes", firm, stock)
+        if seen <= indication.seen:
+            self.broke[firm, stock] = indication, now
 
     def entered(self, order):
         stock, terms, now = order.stock, order.stock.market.spec.surveillance, self.facts.now
@@ -77,7 +90,7 @@ class Conduct:
             trade.mid = stock.mid()
         if order.function == "negotiated" and sum(fill.order is order for fill in trade.fills) == 1:
             self.priced(trade, [order.firm])
-        distinct = order.account and first.account and order.account != first.account
+        distinct = (mine := order.account.strip().lower()) and first.account.strip().lower() not in ("", mine)
         if order.side != first.side and order.firm.related(first.firm) and trade.book != "block" and not distinct:
             for firm in (order.firm, first.firm):
                 self._once("self_cross", "", firm, stock)

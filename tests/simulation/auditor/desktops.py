@@ -33,8 +33,9 @@ class Desktops:
             self._check_view(indication, listed)
             seen = frozenset([*listed, *[PROXY] * bool(indication.view.opportunity)])
             if indication.is_changed and seen != indication.seen:
-                self.books.conduct.count("changes", indication.firm, stock)
+                self.books.conduct.changed(indication, seen)
             indication.seen, indication.is_changed = seen, False
+            indication.was_outside = indication.view.state == "outside"
         if stock.market.spec.inviting and (
             stock.orders["block"] or self.invitations.receipts or self.invitations.manual
         ):

@@ -12,7 +12,7 @@ class Indication:
     session = ioi_id = source = ""
     limit = lowered_to = tolerance_pct = adv_pct = use_adv = talk = view = waiting = None
     placed_away = stated = active_rank = 0
-    traded = was_offered = ended = mattered = is_coarse = was_in_range = is_noted = is_changed = False
+    traded = was_offered = ended = mattered = is_coarse = was_in_range = is_noted = is_changed = was_outside = False
     seen = frozenset()  # its contras when last looked at; an opportunity counts as the proxy
 
     def __init__(self, indication_id, firm, trader, settings, stock, side):

@@ -249,9 +249,12 @@ class Negotiations:
             # Any other refusal must come first, or it would tell whether the tolerance was reached without counting.
             others = {code for code in codes if code != "below_tolerance" and code[-1] != "?"}
             require(refusal.code != "below_tolerance" or not others, "NEG-6", "it told of the contra's size:", codes)
-            talk.probes += [indication] * (refusal.code == "below_tolerance")
+            talk.probes += [(indication, quantity)] * (refusal.code == "below_tolerance")
             if len(talk.probes) >= stock.market.spec.negotiating.most_probes:
-                self.books.conduct.must("probing", max(reversed(talk.probes), key=talk.probes.count).firm)
+                triers = [each for each, _ in talk.probes]
+                most = max(reversed(triers), key=triers.count)
+                held_back = any(each is most and shares != most.working for each, shares in talk.probes)
+                self.books.conduct.must("probing", most.firm if held_back else None)
                 self.end(talk)
         elif contra is PROXY:
             self._proxy_answers(talk, mine)

@@ -93,6 +93,15 @@ def test_dark_1_a_firm_is_not_told_that_its_contra_was_of_its_group(tmp_path):
         assert (own["alerts"], own["trades"]) == ([], 1)
 
 
+def test_cond_2_a_scorecard_does_not_tell_that_firm_orders_met_a_conditional_one(venue):
+    for _ in range(6):
+        venue.order("ALPHA", "sell", 10_000, None)
+    conditional(venue, "GAMMA", "buy", 60_000, firms_up=False)
+    venue.move_to(TOMORROW)
+    assert venue.cora.get("/ops/scorecards/alpha")["alerts"] == [{"kind": "splitting", "count": 1}]
+    assert venue.ann.get("/scorecard")["alerts"] == []
+
+
 def test_sur_3_a_day_is_past_only_in_its_own_market(tmp_path):
     changes = {"fx": {"CAD": 1.4}, "markets": {"CA": {"profile": "canada", "brokers": ["BROKER"]}}}
     stocks = f"symbol,market,lot,adv,prev_close\n{STOCK},HK,100,20000000,400\nTD.TO,CA,100,5000000,80\n"

@@ -24,6 +24,10 @@ class Cases:
         tally = self.tallies.get(_key(cause, firm, stock))
         return tally is not None and not tally.clues
 
+    def latest(self, cause: str, firm: str, stock: Stock) -> Clue | None:
+        tally = self.tallies.get(_key(cause, firm, stock))
+        return tally.clues[-1] if tally and tally.clues else None
+
     def add(self, cause: str, firm: str, stock: Stock, clue: Clue, since_us: int = 0) -> list[Clue]:
         """Returns the clues from `since_us` on, or none once the alert has been raised."""
         if self.is_raised(cause, firm, stock):

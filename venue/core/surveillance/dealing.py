@@ -56,7 +56,7 @@ class Dealing:
         """Only two different accounts show that the shares changed hands."""
         if self._firms[one.firm].group != self._firms[other.firm].group:
             return
-        if one.account and other.account and one.account != other.account:
+        if len({fill.account.strip().casefold() for fill in (one, other)} - {""}) == 2:
             return
         for firm in dict.fromkeys((one.firm, other.firm)):
             text = f"{firm} traded with {'itself' if one.firm == other.firm else 'its group'}"

@@ -5,13 +5,15 @@ from venue.core.books.block.tries import order_try
 from venue.core.market.listing import Listing
 from venue.core.market.stock import Stock
 from venue.core.model.rows import PROXY, Clue, Deed, Indication, Order, Probe, Proposal, Request, Trade
-from venue.core.model.terms import Side
+from venue.core.model.terms import IndicationState, Side
+from venue.core.model.units import MINUTE
 from venue.core.surveillance.cases import Cases
 from venue.core.traders.indications.indications import Indications
 from venue.core.traders.indications.matching import Matches
 from venue.core.traders.negotiation.opportunities import Opportunities
 
 _CHANGES, _SIZES, _INVITATIONS = "probing changes", "probing sizes", "probing invitations"
+LEAST_ABSENCE_US = 5 * MINUTE
 
 
 class Probing:
@@ -26,20 +28,22 @@ class Probing:
     ) -> None:
         self._stocks, self._block, self._indications = listing.stocks, block, indications
         self._matches, self._opportunities, self._cases = matches, opportunities, cases
-        # By symbol: what the command in hand has changed, and what each saw before. Empty between commands.
-        self.changing: dict[str, dict[str, tuple[Indication, set[str]]]] = {}
+        # By symbol: what the command in hand has changed, with its matches and state before. Empty between commands.
+        self.changing: dict[str, dict[str, tuple[Indication, set[str], IndicationState]]] = {}
 
     def own_change(self, indication: Indication) -> None:
         changing = self.changing.setdefault(indication.symbol, {})
         if indication.id not in changing:
-            changing[indication.id] = indication, self._seen(indication)
+            changing[indication.id] = indication, self._seen(indication), indication.state
 
     def settle(self, stock: Stock) -> None:
         """A change counts once, however many matches it makes or breaks, and never against the contra."""
-        for indication, before in self.changing.pop(stock.symbol).values():
+        for indication, before, state in self.changing.pop(stock.symbol).values():
             if (after := self._seen(indication)) != before:
                 deed: Deed = "made_match" if after - before else "broke_match"
-                self._count(indication.firm, stock, self._cases.clue(deed, stock, indication, sorted(after ^ before)))
+                clue = self._cases.clue(deed, stock, indication, sorted(after ^ before))
+                if not (state == "outside" and self._ends_an_absence(indication.firm, stock, clue)):
+                    self._count(indication.firm, stock, clue)
 
     def backed_out(self, request: Request, stock: Stock, orders: list[str]) -> None:
         deed: Deed = "missed_request" if request.conditional else "left_round"
@@ -62,8 +66,12 @@ class Probing:
             clues.append(clue := self._cases.clue("below_tolerance", stock, indication, [contra]))
             clue.time_us, clue.quantity, clue.bid, clue.ask = probe.time_us, probe.quantity, probe.bid, probe.ask
         most = stock.market.setup.negotiating.most_probes
-        text = f"A negotiation ended at {most} acceptances below tolerance, {len(probes)} of them by {firm}."
-        self._cases.alert("probing", firm, text, clues)
+        text = f"A negotiation ended at {most} acceptances below tolerance"
+        if all(probe.quantity == indication.working for probe in probes):
+            # That measures nothing, and a proposer can bring it about by raising its tolerance.
+            self._cases.alert("probing", "", f"{text}, by a trader who offered all that it had.", clues)
+        else:
+            self._cases.alert("probing", firm, f"{text}, {len(probes)} of them by {firm}.", clues)
 
     def filled(self, trade: Trade, order: Order, stock: Stock) -> None:
         """As in DARK-5, only a block counts as a trade."""
@@ -103,6 +111,13 @@ class Probing:
     def _seen(self, indication: Indication) -> set[str]:
         """An opportunity tells of resting orders, as the proxy does."""
         return {*self._matches.of(indication), *[PROXY] * (indication.id in self._opportunities.shown)}
+
+    def _ends_an_absence(self, firm: str, stock: Stock, clue: Clue) -> bool:
+        """A trader who steps out for a while and comes back has made one change."""
+        last = self._cases.latest(_CHANGES, firm, stock)
+        if last is None or (last.deed, last.subject) != ("broke_match", clue.subject):
+            return False
+        return clue.time_us >= last.time_us + LEAST_ABSENCE_US
 
     def _count(self, firm: str, stock: Stock, clue: Clue) -> None:
         clues = self._cases.add(_CHANGES, firm, stock, clue)

@@ -154,6 +154,7 @@ class Indications:
 
     def count_tries(self, board: Board, stock: Stock) -> None:
         """Only where sizes come to rest are they a try, and only while they could find a contra (DARK-5)."""
+        latest: dict[tuple[str, Side], Indication] = {}
         for indication in sorted(board.unmatched.values(), key=by_rank):
             if indication.eligible:
                 exact = indication.working, indication.tolerance
@@ -162,7 +163,9 @@ class Indications:
                     indication.coarse = is_coarse
                     self._table.save(indication.id, indication)
                     self.step(indication, "coarse" if is_coarse else "exact", "DARK-5")
-                self.on_tried.send(indication, stock)
+                latest[indication.firm, indication.side] = indication
+        for indication in latest.values():  # once each, as a blotter may have thousands of lines in one stock
+            self.on_tried.send(indication, stock)
 
     def review(self, indications: Iterable[Indication]) -> None:
         """Look at these again, because something that they depend on has changed."""

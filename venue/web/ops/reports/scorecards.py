@@ -142,14 +142,19 @@ class Scorecards:
         start_us, end_us = self._scan.days.span_us()
         for _, data in self._past.notes("alert", self._scan, (start_us, min(end_us, self._today.began_us))):
             alert = msgspec.json.decode(data, type=Alert)
-            if alert.kind in CONDUCT and not (self._own and self._tells_of_its_group(alert)):
+            if alert.kind in CONDUCT and alert.subject and not (self._own and self._tells_of_others(alert)):
                 yield alert
 
-    def _tells_of_its_group(self, alert: Alert) -> bool:
-        if alert.kind != "self_cross":
-            return False
-        trades = (self._past.trade(clue.subject) for clue in clues_of(alert.id, self._past))
-        return any(fill.firm != alert.subject for trade in trades if trade for fill in trade.fills)
+    def _tells_of_others(self, alert: Alert) -> bool:
+        """That its contra was of its group, or that its firm orders met a conditional one (COND-2)."""
+        clues = clues_of(alert.id, self._past)
+        if alert.kind == "self_cross":
+            trades = (self._past.trade(clue.subject) for clue in clues)
+            return any(fill.firm != alert.subject for trade in trades if trade for fill in trade.fills)
+        if alert.kind == "splitting":
+            orders = (self._past.order(clue.subject) for clue in clues)
+            return not all(order and (order.conditional or order.filled) for order in orders)
+        return any(clue.deed == "left_round" for clue in clues)
 
     def _add_trade(self, trade: Trade) -> None:
         """It counts for the sender and for a named client (WHO-3), unless that firm is on both sides."""
