@@ -22,6 +22,8 @@ OFFICE_FAULTS = (
      "if command.average and abs", "if False and abs"),
     ("ORD-9: a fill can be allocated twice", "post_trade.allocations.requests",
      "if allotment.stands and allotment is not earlier:", "if False:"),
+    ("ORD-9: an order's allocation is known by its ClOrdID", "post_trade.allocations.from_orders",
+     "next(unused, allotment.id)", "order.client_id"),
     ("ORD-9: the odd shares are lost", "post_trade.allocations.shares", "whole + (account in lucky)", "whole"),
     ("ORD-9: a broker keeps an allocation that is withdrawn", "post_trade.allocations.instructing",
      "if broker not in parts and last", "if False and last"),

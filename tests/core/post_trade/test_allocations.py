@@ -239,7 +239,40 @@ def test_ord_9_an_order_that_ends_short_is_divided_in_proportion_and_again_after
         BrokerAllocation,
     ]
     assert core.answers()[1:] == ["received", "taken", "received reopened"]
-    assert core.allocate({"A": 3_000}, "replace", order.ids[-1]).status == "received"
+    assert core.allocate({"A": 3_000}, "replace", f"{order.id}-20260310").status == "received"
+
+
+def test_ord_9_an_orders_allocation_shares_no_id_with_an_instruction(core):
+    core.bought(10_000), core.allocate(client_id="80")
+    order = core.bought(5_000, client_id="80", accounts=OrderAccounts({"X": 0}))
+    assert [answer.client_id for answer in core.seen(AllocationAnswer)] == ["80", f"{order.id}-20260310"]
+    core.allocate(action="cancel", ref=f"{order.id}-20260310"), core.allocate(action="cancel", ref="80")
+    assert core.told()[2:] == [("cancel", {"X": 5_000}), ("cancel", SHARES)]
+    core.bought(5_000, client_id="77", accounts=OrderAccounts({"X": 0}))
+    assert core.allocate({"Y": 15_000}, client_id="77").status == "received"
+
+
+def test_ord_9_an_id_that_is_in_use_never_names_an_orders_allocation_too(core):
+    orders = [core.bought(10_000, accounts=OrderAccounts(SHARES, "mine")) for _ in range(2)]
+    last = core.buy("alpha", 10_000, accounts=OrderAccounts(SHARES))
+    core.allocate(client_id=f"{last.id}-20260310"), core.sell("beta", 10_000)
+    ids = [answer.client_id for answer in core.seen(AllocationAnswer) if answer.status == "received"]
+    assert ids[:2] == ["mine", f"{orders[1].id}-20260310"] and ids[2] != f"{last.id}-20260310"
+    assert [core.allocate(action="cancel", ref=each).status for each in ids] == ["taken"] * 3
+
+
+def test_ord_9_the_fills_of_an_open_order_with_accounts_are_refused_with_that_cause(core):
+    order = core.bought(10_000, of=30_000, accounts=OrderAccounts({"X": 0}))
+    fill = order.last
+    for named in (
+        {"orders": ((order.ids[0], ""),)},
+        {"orders": (("", order.id),)},
+        {"fills": (fill.exec_id,)},
+        {"fills": (fill.trade_id,)},
+        {},
+    ):
+        assert "an open order with accounts of its own" in core.allocate(**named).text
+    assert "no unallocated fill" in core.allocate(orders=(("other", ""),)).text
 
 
 def test_ord_9_a_carried_order_is_divided_each_day_and_its_accounts_end_exact():
@@ -249,6 +282,7 @@ def test_ord_9_a_carried_order_is_divided_each_day_and_its_accounts_end_exact():
     core.at("10:00", "2026-03-11")
     core.quote("400", "400.2"), core.sell("beta", 8_000)
     assert core.told() == [("new", {"A": 667, "B": 1_333}), ("new", {"A": 2_666, "B": 5_334})]
+    assert len({used.allotment for used in core.engine.allotments.ids.values()}) == 2
 
 
 def test_ord_9_an_order_that_its_broker_fills_after_the_books_hours_is_allocated_once(core):

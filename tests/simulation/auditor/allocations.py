@@ -150,7 +150,8 @@ class Allocations:
             fills = self.collected.pop(order)
             if any(fill.quantity for fill in fills):
                 division = self._add(next(iter(order.accounts)).split()[0], order.session, order.stock, fills)
-                division.order, division.client_id, division.day = order, order.client_id, fills[0].trade.day
+                division.order, division.day = order, fills[0].trade.day
+                division.client_id = f"{order.id}-{division.day:%Y%m%d}"
                 division.accounts, order.divided = None if order.divided else order.accounts, True
                 require(self._heard(division, "received"), "ORD-9", "an order's accounts were not taken up:", division)
         self.closing.clear()

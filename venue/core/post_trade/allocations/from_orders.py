@@ -38,13 +38,15 @@ class OrderAllocations:
         lacking = {name: max(0, shares - accounts.allocated.get(name, 0)) for name, shares in accounts.shares.items()}
         allotment.weights = lacking if any(lacking.values()) else dict.fromkeys(lacking, 1)
         allotment.accounts = apportion(quantity, allotment.weights)
-        allotment.client_id, allotment.echo = accounts.allocation_id or order.client_id, order.echo
+        # Never the ClOrdID, as a client may count those apart from its AllocIDs.
+        names = (accounts.allocation_id, f"{order.id}-{allotment.day:%Y%m%d}")
+        unused = (name for name in names if name and not self._allotments.is_used(order.session, name))
+        allotment.client_id, allotment.echo = next(unused, allotment.id), order.echo
         if order.state == "open":
             allocated = {name: accounts.allocated.get(name, 0) + shares for name, shares in allotment.accounts.items()}
             order.accounts = replace(accounts, allocated=accounts.allocated | allocated)
             self._orders.save(order)
-        if not self._allotments.is_used(order.session, allotment.client_id):
-            self._allotments.use_id(order.session, allotment.client_id, allotment.market, allotment.id)
+        self._allotments.use_id(order.session, allotment.client_id, allotment.market, allotment.id)
         self._allotments.submit(allotment)
 
     def day_over(self, market: MarketDay, book: Book | None = None) -> None:

@@ -21,6 +21,8 @@ from venue.core.post_trade.allocations.allotments import Allotments, covered
 from venue.core.post_trade.allocations.shares import average_price, bad_allocation
 from venue.core.post_trade.trades import Trades
 
+_RESERVING = "an open order with accounts of its own, which get its fills when it ends"
+
 
 class Mismatch(Refusal):
     def __init__(self, about: Literal["quantity", "price", "order"], text: str) -> None:
@@ -71,8 +73,10 @@ class AllocationRequests:
             self._allotments.cancel(earlier)
             return
         stock, day = self._check_terms(command, earlier)
-        fills = self._named(command, owner, self._free_fills(command, owner, stock, day, earlier), earlier)
-        _check_figures(command, fills)
+        allotments = self._allotments.of_fills(owner.name, stock.symbol, command.side, day)
+        reserved = [fill for each in allotments if each.state == "collecting" for fill in each.fills]
+        fills = self._named(command, owner, self._free_fills(command, owner, stock, day, earlier), reserved, earlier)
+        _check_figures(command, fills, 0 if command.orders or command.fills else _total(reserved))
         allotment = earlier or self._allotments.begin(command.session, owner.name, stock, command.side, day)
         self._allotments.cover_only(allotment, fills)
         allotment.accounts = {account: shares for account, shares in command.accounts.items() if shares}
@@ -135,7 +139,12 @@ class AllocationRequests:
         return list(fills.values())
 
     def _named(
-        self, command: Allocate, owner: Participant, free: list[Covered], earlier: Allotment | None
+        self,
+        command: Allocate,
+        owner: Participant,
+        free: list[Covered],
+        reserved: list[Covered],
+        earlier: Allotment | None,
     ) -> list[Covered]:
         """With none named, a replacement keeps its fills if they add up. Otherwise it is for all that are free."""
         if command.orders:
@@ -145,6 +154,8 @@ class AllocationRequests:
                 order = self._orders.client_ids.find(owner.name, command.session, client_id)
                 fills = of_order.get(order_id) or of_order.get(order.id if order else "") or of_client_id.get(client_id)
                 if not fills:
+                    if any(fill.order_id in (order_id, order and order.id) for fill in reserved):
+                        raise Mismatch("order", f"it names {_RESERVING}")
                     raise Mismatch(
                         "order", "an order that it names has no unallocated fill of that stock, side and day"
                     )
@@ -152,6 +163,10 @@ class AllocationRequests:
             free = _once(chosen)
         if command.fills:
             known = _grouped(free, lambda fill: fill.trade_id) | _grouped(free, lambda fill: fill.exec_id)
+            if {name for fill in reserved for name in (fill.trade_id, fill.exec_id)} & (
+                set(command.fills) - set(known)
+            ):
+                raise Mismatch("order", f"it names a fill of {_RESERVING}")
             if not all(name in known for name in command.fills):
                 raise Mismatch("order", "a fill that it names is unknown, or is already allocated")
             return _once([fill for name in command.fills for fill in known[name]])
@@ -180,11 +195,12 @@ def _once(fills: list[Covered]) -> list[Covered]:
     return list({(fill.trade_id, fill.place): fill for fill in fills}.values())
 
 
-def _check_figures(command: Allocate, fills: list[Covered]) -> None:
+def _check_figures(command: Allocate, fills: list[Covered], reserved: int) -> None:
     if (given := sum(command.accounts.values())) != command.quantity or not given:
         raise Mismatch("quantity", f"the accounts have {given} shares, and the allocation {command.quantity}")
     if _total(fills) != command.quantity:
-        raise Mismatch("quantity", f"its unallocated fills have {_total(fills)} shares, not {command.quantity}")
+        more = f"; {reserved} more are of {_RESERVING}" if reserved else ""
+        raise Mismatch("quantity", f"its unallocated fills have {_total(fills)} shares, not {command.quantity}{more}")
     if any(fill.firm != fills[0].firm for fill in fills):
         raise Mismatch("order", "its fills are for several of the desk's clients")
     average = average_price((fill.quantity, fill.price) for fill in fills)
