@@ -96,6 +96,28 @@ def test_missed_reports_follow_once_whenever_the_venue_restarts(rig, steps):
     assert [message.kind for message in alpha.log_on(rig.port).sync()] == ["5"]  # the numbers go on
 
 
+@pytest.mark.parametrize("mistake", [{"fields": {98: 1}}, {"header": {52: "20200101-00:00:00"}}])
+def test_a_logon_that_is_refused_after_the_reset_is_answered_in_the_new_numbers(rig, mistake):
+    alpha = new_day(away_with_a_fill(rig))
+    rig.advance(HOUR_S)
+    for seq in ("1", "2"):
+        alpha.connect(rig.port)
+        alpha.send("A", {98: 0, 108: 30, 554: "secret"} | mistake.get("fields", {}), mistake.get("header", ()))
+        assert alpha.read().pick(35, 34) == ("5", seq)
+        alpha.close()
+        rig.crash()
+    assert alpha.try_log_on(rig.port).pick(35, 34) == ("A", "3")
+    assert [report.pick(34, 14, 43) for report in alpha.sync() if 32 in report] == [("4", "10000", None)]
+
+
+def test_an_engine_that_did_not_count_the_refusal_gets_a_gap_fill_and_its_reports(rig):
+    alpha = new_day(away_with_a_fill(rig))
+    rig.advance(HOUR_S)
+    assert alpha.try_log_on(rig.port, fields={98: 1}).pick(35, 34) == ("5", "1")
+    assert new_day(alpha).try_log_on(rig.port).pick(35, 34) == ("A", "2")
+    assert [report[14] for report in alpha.sync() if 32 in report] == ["10000"]
+
+
 def test_before_the_time_a_logon_from_1_is_told_why_not(rig):
     alpha = away_with_a_fill(rig)
     assert (

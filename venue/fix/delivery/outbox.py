@@ -48,7 +48,7 @@ class Outbox:
         numbers = self.numbers
         seq = numbers.next_out
         if not self._header:
-            self._header = f"{self.route}49={self.comp_id}\x0152={sending_time()}\x0156={self.name}\x01"
+            self._header = self._new_header()
             numbers.batch_first = seq
             self._sealer.touch(self)
         elif len(self._run) >= MOST_IN_RUN:
@@ -70,6 +70,17 @@ class Outbox:
         if apart:
             self._cut(delivery, owed=False)
         return seq
+
+    def turn_away(self, delivery: Delivery, kind: str, body: str) -> None:
+        """Answer a Logon that failed. The peer counts this, so with a reset pending it takes the first new number."""
+        numbers = self.numbers
+        if not numbers.next_first_seq:
+            self.say(delivery, kind, body)
+            return
+        content = f"35={kind}\x0134={numbers.next_first_seq}\x01{self._new_header()}{body}"
+        numbers.next_first_seq += 1
+        self._sealer.touch(self)
+        self._sealer.planned.append(partial(delivery.connection.write, frame(numbers.version, content)))
 
     def log_on(self, delivery: Delivery, body: str, secret: str) -> int:
         """Number the Logon to a dialled peer. The secret field is sent with it, and never stored."""
@@ -149,6 +160,9 @@ class Outbox:
         self._header = ""
         numbers.batch, numbers.connected = batch, self.live is not None
         return numbers
+
+    def _new_header(self) -> str:
+        return f"{self.route}49={self.comp_id}\x0152={sending_time()}\x0156={self.name}\x01"
 
     def _send_stored(self, delivery: Delivery, first: int, last: int, resend: bool) -> None:
         self._sealer.planned.append(partial(delivery.send_stored, self.numbers.epoch, first, last, resend))

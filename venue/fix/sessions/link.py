@@ -249,7 +249,8 @@ class Link:
                 self._submit(command)
         elif kind == "5":
             body = self._witness.explain_logout(body, cause)
-        self._post.in_turn(partial(self._outbox.say, self.delivery, kind, body))
+        say = self._outbox.say if self._logon or self._asks_reset else self._outbox.turn_away
+        self._post.in_turn(partial(say, self.delivery, kind, body))
         if kind == "5":
             self._post.in_turn(partial(self._outbox.shut, self.delivery))
             self._logout_by = self._logout_by or time.monotonic() + LOGOUT_WAIT_S
