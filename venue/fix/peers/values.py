@@ -36,7 +36,6 @@ _TIME = re.compile(r"([0-9]{8}-[0-9]{2}:[0-9]{2}):([0-5][0-9]|60)(?:\.([0-9]{1,1
 _LAST_TIME_US = int(datetime(8999, 12, 31, tzinfo=UTC).timestamp()) * SECOND
 # BusinessRejectReason(380), by reason code. Any other is 0.
 _BUSINESS_REASONS = {"unknown_order": 1, "unknown_indication": 1, "unknown_symbol": 2, "missing_tag": 5}
-_REQUESTS = frozenset(("D", "F", "G", "H", "J", "q", "AF", "6"))
 
 decimal_text = lru_cache(maxsize=4096)(format_decimal)
 
@@ -51,7 +50,7 @@ class Unreadable(Exception):
         fields = message.fields
         ref_id = next((fields[tag] for tag in ("11", "23", "70", "584", "571", "262") if tag in fields), "")
         body = business_reject(message.seq, message.kind, ref_id[:MOST_TEXT_BYTES], self.code, self.text, self.reason)
-        return route_fields(read_route(fields)) + body if message.kind in _REQUESTS else body
+        return route_fields(read_route(fields)) + body
 
 
 def business_reject(seq: int, kind: str, ref_id: str, code: str, text: str, reason: int | None = None) -> str:

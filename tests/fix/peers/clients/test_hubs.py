@@ -58,6 +58,15 @@ def test_who_7_a_message_that_names_no_listed_firm_is_not_permitted_whatever_it_
     assert told(hub) == [(code, "not_permitted")] * 16
 
 
+@pytest.mark.parametrize("version", ["4.2", "4.4"])
+def test_who_7_the_reject_of_any_type_of_message_goes_back_the_way_that_it_came(rig, version):
+    hub = started(rig, hub_with(fix=version))
+    kinds = ("AB", "E", "R", "W", "ZZ")
+    for kind in kinds:
+        hub.send(kind, {58: "text"}, {115: "FUNDB", 116: "DESK", 50: "HUBDESK"})
+    assert [each.pick(372, 128, 129, 57) for each in hub.sync()] == [(k, "FUNDB", "DESK", "HUBDESK") for k in kinds]
+
+
 def test_who_7_one_firm_cannot_see_or_touch_anothers_orders_nor_its_own_sessions(rig):
     hub, alpha = started(rig), rig.log_on("ALPHA")
     alpha.order("buy", 10_000, tags={11: "same"})
