@@ -164,7 +164,7 @@ class Indications:
                     self._table.save(indication.id, indication)
                     self.step(indication, "coarse" if is_coarse else "exact", "DARK-5")
                 latest[indication.firm, indication.side] = indication
-        for indication in latest.values():  # once each, as a blotter may have thousands of lines in one stock
+        for indication in latest.values():  # once each, as a blotter may have 200 lines in one stock
             self.on_tried.send(indication, stock)
 
     def review(self, indications: Iterable[Indication]) -> None:

@@ -80,7 +80,7 @@ class Interest:
         """No quote outlasts a restart, so neither does a spell."""
         self._watches.clear()
         for order in self._orders.open():
-            self.watch(order)
+            self._watch_again(order)
 
     def supplied_usd(self, order: Order) -> int:
         """Today's. Whatever it traded here counts, however soon that was."""
@@ -152,7 +152,12 @@ class Interest:
                 if (order.done_before, order.supplied_usd) != (order.quantity - order.left, 0):
                     order.done_before, order.supplied_usd = order.quantity - order.left, 0
                     self._orders.save(order)
-                self.watch(order)
+                self._watch_again(order)
+
+    def _watch_again(self, order: Order) -> None:
+        """An immediate order is judged as it comes, though it may stay open while an exchange has its shares."""
+        if not order.immediate:
+            self.watch(order)
 
     def _judge_due(self, watch: _Watch, stock: Stock) -> None:
         now_us, spell_us = self._context.now_us, stock.market.setup.guidelines.eligible_us
