@@ -176,6 +176,28 @@ def test_ord_2_and_plain_passwords_outside_a_sandbox(tmp_path):
     assert "hunter2" not in str(causes) + only_cause(tmp_path, **session(password=None, password_hash="hunter2"))
 
 
+@pytest.mark.parametrize(
+    "login",
+    [
+        "{role: operator, password Sekret3}",
+        "{role: operator, password:Sekret3}",
+        "{role: operator, password=Sekret3.x}",
+        "{role: operator, pasword Sekret3.x}",
+        "{role: operator, password Sekret3: x}",
+        "{role: operator, password Sekret3, password Sekret3}",
+        "{role: operator, password: my,Sekret3}",
+        "{role: operator password Sekret3}",
+        "{role: operator}\n  password Sekret3: {}",
+        "\n    role: operator\n      password Sekret3",
+        "\n    role: operator\n    password Sekret3\n",
+        "\n    password Sekret3",
+    ],
+)
+def test_a_mistyped_password_is_not_shown(tmp_path, login):
+    faults = faults_of(written(tmp_path, f"{HEAD}staff:\n  olga: {login}\n"))
+    assert any(fault.line >= 7 for fault in faults) and "Sekret3" not in str(faults)
+
+
 def test_limits_may_be_unlimited_and_numbers_are_exact(tmp_path):
     limits = {"day_value_usd": "unlimited", "order_value_usd": "5e7", "price_through_pct": 0.00001}
     firm = loaded(tmp_path, **alpha(limits=limits, assets_usd="100_000_000")).setup.firms["alpha"]

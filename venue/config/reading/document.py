@@ -4,6 +4,7 @@ Every scalar stays text until the key that holds it says what it is. So YAML's o
 false, 4.2 as a float, 0005 as 5) never happen.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -18,6 +19,12 @@ MOST_BYTES = 16 * 2**20
 MOST_VALUES = 500_000  # with every alias written out
 MOST_DEPTH = 32
 _NULLS = ("", "~", "null", "Null", "NULL")
+_AFTER_PASSWORD = re.compile(r"(\bpassword(?:_hash)?)[\s:=].*", re.IGNORECASE | re.DOTALL)
+
+
+def discreet(text: str) -> str:
+    """For a message. A forgotten colon, space or comma runs a password into a key, or into the value before it."""
+    return _AFTER_PASSWORD.sub(r"\1 …", text)
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,7 +127,8 @@ class _Composer:
             if not isinstance(event, yaml.ScalarEvent):
                 raise self._error(event, "a key must be plain text")
             name = event.value
-            shown = name if name.isprintable() and len(name) <= 64 else quoted(name)
+            shown = discreet(name)
+            shown = shown if shown.isprintable() and len(shown) <= 64 else quoted(shown)
             node = self._node(next(self._events), f"{key}.{shown}" if key else shown, depth)
             node = replace(node, line=line)
             if name == "<<" and all(isinstance(source.value, dict) for source in node.items):

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from venue.config.reading.document import Node
+from venue.config.reading.document import Node, discreet
 from venue.markets.faults import Fault, quoted, suggestion
 
 T = TypeVar("T")
@@ -39,7 +39,7 @@ def scalar(parse: Callable[[str], T], secret: bool = False) -> Reader[T]:
         try:
             return parse(node.value)
         except ValueError as error:
-            raise refuse(node, faults, str(error) if secret else f"{quoted(node.value)} {error}") from None
+            raise refuse(node, faults, str(error) if secret else f"{quoted(discreet(node.value))} {error}") from None
 
     return read
 
@@ -90,8 +90,7 @@ class Keys:
         values = {}
         for key, entry in mapping(node, faults).items():
             if key not in self.readers:
-                cause = f"unknown key {quoted(key)}{suggestion(key, self.readers)}"
-                faults.append(Node(entry.file, entry.line, entry.key.rpartition(".")[0], None).fault(cause))
+                faults.append(self._unknown(key, entry, node))
             elif entry.value is not None:
                 try:
                     values[key] = self.readers[key](entry, faults)
@@ -100,6 +99,13 @@ class Keys:
         stated = node.entries
         faults.extend(node.at(key).fault(f"`{key}` is required") for key in self.required if key not in stated)
         return values
+
+    def _unknown(self, key: str, entry: Node, parent: Node) -> Fault:
+        if entry.value is None and "password" in self.readers:
+            cause = "unknown key with no value, not shown as it may hold a password; write `key: value`"
+            return Node(entry.file, entry.line, parent.key, None).fault(f"{cause}, and quote a value that has a comma")
+        cause = f"unknown key {quoted(discreet(key))}{suggestion(discreet(key), self.readers)}"
+        return Node(entry.file, entry.line, entry.key.rpartition(".")[0], None).fault(cause)
 
 
 class Fields:
