@@ -162,6 +162,18 @@ def test_a_clients_text_cannot_steer_the_terminal(ctl, v):
     assert "\\x1b[2J" in ctl("orders", "--limit", 1)[1]
 
 
+def test_every_list_takes_a_limit_of_0_for_all(ctl, monkeypatch, capsys):
+    for name, call in CALLS.items():
+        if call.method == "GET" and any(argument.flag == "--limit" for argument in call.arguments):
+            words = [name, *["ALPHA"] * (name == "messages"), "--json"]
+            assert ctl(*words, "--limit", 0)[0] == 0, name
+    assert len(json.loads(ctl("messages", "ALPHA", "--limit", 0, "--json")[1])) > 2
+    for module in ("ctl.calls", "subcommands.ctl"):
+        monkeypatch.setattr(f"venue.{module}.MOST_ROWS", 2)
+    assert main(["ctl", "messages", "ALPHA", "--limit", "0"]) == 0
+    assert "there may be more than these 2" in capsys.readouterr().err
+
+
 def test_all_pages_are_followed_and_no_proxy_is_used(ctl, monkeypatch, deaf_url):
     monkeypatch.setattr("venue.subcommands.ctl.PAGE_ROWS", 1)
     monkeypatch.setenv("http_proxy", deaf_url)

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple, get_args
 
 from venue.core.model.terms import Doubt
 
+MOST_ROWS = 10_000  # that the venue gives of a list that has no pages
+
 
 class Argument:
     """It goes into the path if the path names it, else the query or the body. The keywords are argparse's."""
@@ -35,6 +37,12 @@ def whole_number(text: str) -> int:
         raise argparse.ArgumentTypeError("must be a whole number") from None
 
 
+def _row_limit(text: str) -> int:
+    if not 0 <= (rows := whole_number(text)) <= MOST_ROWS:
+        raise argparse.ArgumentTypeError(f"must be from 1 to {MOST_ROWS:,}, or 0 for all")
+    return rows or MOST_ROWS
+
+
 def _look(name: str, summary: str, *arguments: Argument, path: str = "", columns: str = "") -> Call:
     return Call(name, summary, "GET", path or f"/ops/{name}", arguments, columns=columns)
 
@@ -54,7 +62,7 @@ DAYS = (
 NARROWING = (Argument("--firm", "only this firm's"), Argument("--symbol", "only in this stock"))
 _STATE = Argument("--state", "only these", choices=("open", "finished"))
 _USER = Argument("--by", "only this user's", "user", metavar="USER")
-_MOST = Argument("--limit", "the most rows (1000)", type=whole_number, metavar="N")
+_MOST = Argument("--limit", "the most rows (1000); 0 for all", type=_row_limit, metavar="N")
 _FIRM, _SYMBOL = Argument("firm", "the firm's name"), Argument("symbol", "the stock")
 _INSTRUCTION = Argument("id", "the instruction's ID")
 _SESSION = Argument("session", "its SenderCompID")
@@ -120,7 +128,7 @@ GROUPS: dict[str, tuple[Call, ...]] = {
               Argument("session", "only this one's", nargs="?"), _MOST, columns="time session kind count peer cause"),
         _look("messages", "a session's latest messages, decoded", _SESSION,
               Argument("--heartbeats", "those and TestRequests too", action="store_const", const="true"),
-              Argument("--limit", "the most messages (100), up to 1000", type=whole_number, metavar="N"),
+              Argument("--limit", "the most messages (100); 0 for all", type=_row_limit, metavar="N"),
               path="/ops/sessions/{session}/messages"),
         _act("disconnect", "log a session out", "/ops/sessions/{session}/disconnect",
              _SESSION, question="Disconnect {}? Its open orders may be cancelled."),

@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import quote
 
 from venue.ctl import export, output
-from venue.ctl.calls import CALLS, GROUPS, Argument, Call, whole_number
+from venue.ctl.calls import CALLS, GROUPS, MOST_ROWS, Argument, Call, whole_number
 from venue.ctl.client import BAD_USE, REFUSED, Address, Client, Failure, address_in_configuration, address_in_url
 
 DEFAULT_ROWS = 100
@@ -101,7 +101,10 @@ def _make(client: Client, call: Call, arguments: argparse.Namespace) -> Any:
     if call.method != "GET":
         return client.call(call.method, path, body=fields)
     if not call.paged:
-        return client.call("GET", path, fields)
+        answer = client.call("GET", path, fields)
+        if len(answer) == fields.get("limit") == MOST_ROWS:
+            print(f"venue ctl: there may be more than these {MOST_ROWS:,}, the most of this list", file=sys.stderr)
+        return answer
     rows: list[Any] = []
     while True:
         wanted = min(arguments.rows - len(rows), PAGE_ROWS) if arguments.rows else PAGE_ROWS

@@ -29,7 +29,7 @@ class IncidentSearch(Body):
 class MessageSearch(Body):
     heartbeats: bool = False  # and TestRequests
     after: Annotated[int, Meta(ge=0)] = 0  # the `place` of one that has been seen
-    limit: Annotated[int, Meta(ge=1, le=PAGE_SIZE)] = 100
+    limit: Limit = 100
 
 
 @routes.add("GET", "/ops/sessions", OPERATOR, "Every FIX session, with its sequence numbers and its latest incident")
