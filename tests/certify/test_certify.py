@@ -46,6 +46,17 @@ def test_who_7_a_hub_passes_on_a_saturday_night(tmp_path):
     assert {report.pick(55, 128) for report in desk.reports} == {("0005.HK", "FUND")}
 
 
+class NamesAnotherFirm(PlainDesk):
+    def encode(self, kind, fields=(), header=(), seq=None):
+        return super().encode(kind, fields, dict(header) | ({115: "FB"} if kind in "DFG" else {}), seq)
+
+
+def test_who_7_a_hub_that_names_another_of_its_firms_fails(tmp_path):
+    hub = {"role": "hub", "sessions": {"HUB": session(on_behalf_of={"FA": "alpha", "FB": "beta"})}}
+    status, steps = certify(tmp_path, "HUB", {"firms": {"network": hub}}, NamesAnotherFirm("HUB"))
+    assert (status, steps["order"]) == (1, "FAILED the venue read the order's firm as beta, and alpha was asked for")
+
+
 class RejectsFills(PlainDesk):
     def _sequence(self, message):
         super()._sequence(message)
@@ -131,6 +142,21 @@ def test_what_cannot_be_certified_is_refused_with_its_cause(tmp_path, changes, w
     with certifying(tmp_path, words[0], changes, *words[1:]) as process:
         assert cause in process.stdout.read() and process.wait(60) == 2
     assert not (tmp_path / "report.txt").exists()
+
+
+@pytest.mark.parametrize(
+    "name, cause",
+    [
+        (".", "it is a folder"),
+        ("no/report", "its folder does not exist"),
+        ("venue.yaml/report", "Not a directory"),
+        ("r" * 300, "too long"),
+    ],
+)
+def test_a_report_that_cannot_be_written_is_refused_before_the_run(tmp_path, name, cause):
+    with certifying(tmp_path, "BETA", {}, "--wait", "1", "--report", tmp_path / name) as process:
+        (line,) = process.stdout
+        assert cause in line and str(tmp_path) in line and process.wait(60) == 2
 
 
 def test_a_live_venue_is_refused(tmp_path, capsys):

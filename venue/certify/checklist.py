@@ -199,6 +199,8 @@ class Checklist:
         stage = self._stage
         order = stage.engine.orders.by_id[self._order_id]
         for term, given, asked in (
+            ("firm", order.owner, stage.owner.name),
+            ("client", order.firm, stage.client or stage.owner.name),
             ("stock", order.symbol, stage.stock.symbol),
             ("side", order.side, "buy"),
             ("quantity", order.quantity, blocks * stage.block),

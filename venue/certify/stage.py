@@ -70,8 +70,8 @@ class Stage:
         self._ids = count(1)
         firms = self.engine.participants.firms
         self.hub_code, owner_name = next(iter(settings.on_behalf_of.items()), ("", settings.firm))
-        self._owner = firms[owner_name]
-        self.client = next(iter(self._owner.setup.clients), "")  # WHO-3
+        self.owner = firms[owner_name]
+        self.client = next(iter(self.owner.setup.clients), "")  # WHO-3
         self._firm = firms[self.client or owner_name]
         self.stock = stock = self._choose(symbol)
         self.price: int = stock.prev_close or 0
@@ -107,12 +107,12 @@ class Stage:
     def _obstacle(self, stock: Stock) -> str:
         market = stock.market.setup
         try:
-            check_access(self._owner, self._firm, stock, "block")
+            check_access(self.owner, self._firm, stock, "block")
         except Refusal as refusal:
             return refusal.text
         if "block" not in market.books or not market.block_orders:
             return "its market takes no block orders"
-        if self._owner.setup.role == "partner" and market.partners == "immediate":
+        if self.owner.setup.role == "partner" and market.partners == "immediate":
             return "in its market a partner's order cannot rest"
         return "" if stock.prev_close and stock.fx else "it has no previous close, or its currency no rate"
 

@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -27,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """0 if every step passed, 1 if not, and 2 if it could not begin."""
+    """0 if every step passed, 1 if not, and 2 if it could not begin or write its report."""
     from venue.certify.certification import Certification  # here, as `--help` need not load QuickFIX
     from venue.certify.stage import check_fit, staged
     from venue.service import CannotListen
@@ -36,6 +37,9 @@ def run(arguments: argparse.Namespace) -> int:
     settings = check_fit(config, arguments.session)
     configure_logs(level=logging.ERROR)
     path: Path = arguments.report or Path(f"certify-{settings.name}.txt")
+    if cause := _obstacle(path):
+        print(harmless(f"the report cannot be written to {path}: {cause}; choose another --report"), file=sys.stderr)
+        return 2
     with tempfile.TemporaryDirectory(prefix="venue-certify-") as folder:
         certification = Certification(staged(config, settings, Path(folder) / "data"), settings, _tell)
         try:
@@ -45,9 +49,28 @@ def run(arguments: argparse.Namespace) -> int:
             return 2
     report = "".join(f"{harmless(line)}\n" for line in certification.report())
     print(f"\n{report}", flush=True)  # first, in case it cannot be written
-    path.write_text(report, encoding="utf-8")
+    try:
+        path.write_text(report, encoding="utf-8")
+    except OSError as error:
+        print(harmless(f"the report above could not be written to {path}: {error.strerror}"), file=sys.stderr)
+        return 2
     _tell(f"The report is in {path}")
     return 0 if certification.passed else 1
+
+
+def _obstacle(path: Path) -> str | None:
+    """Why the report could not be written. An earlier report is left as it is."""
+    try:
+        if path.is_dir():
+            return "it is a folder"
+        if path.exists():
+            return None if os.access(path, os.W_OK) else "it is read-only"
+        tempfile.TemporaryFile(dir=os.path.dirname(os.path.realpath(path))).close()
+    except FileNotFoundError:
+        return "its folder does not exist"
+    except OSError as error:
+        return error.strerror
+    return None
 
 
 def _tell(text: str) -> None:
