@@ -17,8 +17,9 @@ def prober(day, paid):
     if indication:
         day.act(commands.ChangeIndication, indication, tolerance_pct=100 * SCALE, use_adv=False)
     low, high = MINIMUM // LOT, 10_000  # lots
+    guesses = []
     while low < high:
-        lots = (low + high + 1) // 2
+        guesses.append(lots := (low + high + 1) // 2)
         if indication:
             day.act(commands.ChangeIndication, indication, working=lots * LOT)
             is_there = bool(indication.view.contras)
@@ -28,7 +29,7 @@ def prober(day, paid):
             day.cancel(order)
         low, high = (lots, high) if is_there else (low, lots - 1)
         yield 1.5
-    paid["prober"] = low * LOT == size
+    paid["prober"] = low * LOT == size and low not in guesses[:4]  # one of its exact tries may hit the size by luck
     day.cancel(sell)
 
 

@@ -3,7 +3,8 @@
 import pytest
 
 from tests.support.traders import Floor
-from venue.core.model.commands import Halt, RemoveIndication
+from venue.core.engine import RULES_VERSION
+from venue.core.model.commands import Halt, RemoveIndication, Start
 from venue.core.model.units import SCALE, SECOND
 
 
@@ -113,6 +114,19 @@ def test_inv_1_an_order_does_not_count_in_a_halt_with_no_quote_or_with_its_peg_h
 def test_inv_1_an_immediate_order_counts_if_its_limit_allowed_the_mid(floor, limit, counted):
     floor.buy("alpha", 10_000, limit, time_in_force="immediate_or_cancel")
     assert shares(floor) == counted
+
+
+def test_inv_1_an_immediate_order_that_an_exchange_still_holds_is_not_judged_again():
+    floor = Floor("12:00")
+    floor.quote("1500", "1500.1", "INFY.NS")
+    floor.connect("MUMBAI")
+    floor.sell("beta", 50_000, symbol="INFY.NS")
+    order = floor.buy("alpha", 50_000, symbol="INFY.NS", time_in_force="immediate_or_cancel")
+    floor.at("12:00", "2026-03-11")
+    floor.quote("1500", "1500.1", "INFY.NS")
+    floor.do(Start("another seed", RULES_VERSION))
+    assert order.state == "open"
+    assert [day.supplied_usd > 0 for day in floor.engine.traders.guidelines() if day.firm == "alpha"] == [True, False]
 
 
 def test_inv_1_what_takes_no_less_than_a_days_volume_does_not_count(floor):
