@@ -13,7 +13,7 @@ class Application(quickfix.Application):
     def __init__(self, version):
         super().__init__()
         self.reports, self.said = [], []
-        self._password = {95: str(len(PASSWORD)), 96: PASSWORD} if version == "4.2" else {554: PASSWORD}
+        self.logon_fields = {95: str(len(PASSWORD)), 96: PASSWORD} if version == "4.2" else {554: PASSWORD}
 
     def ignore(self, *_):
         pass
@@ -21,7 +21,7 @@ class Application(quickfix.Application):
     onCreate = onLogon = onLogout = toApp = fromAdmin = ignore
 
     def toAdmin(self, message, _):
-        for tag, value in self._password.items() if message.getHeader().getField(35) == "A" else ():
+        for tag, value in self.logon_fields.items() if message.getHeader().getField(35) == "A" else ():
             message.setField(tag, value)
         self.said.append(Received(message.toString()))
 
@@ -35,6 +35,7 @@ class Initiator:
     def __init__(self, name, version, folder, **options):
         self._application, self._folder = Application(version), folder
         self.reports, self.said = self._application.reports, self._application.said
+        self.logon_fields = self._application.logon_fields
         self._identity = quickfix.SessionID(f"FIX.{version}", name, "VENUE")
         start, end = (f"{datetime.now(UTC) - timedelta(hours=12, minutes=pause):%H:%M:%S}" for pause in (0, 2))
         self._options = {"ConnectionType": "initiator", "SocketConnectHost": "127.0.0.1", "HeartBtInt": 30}

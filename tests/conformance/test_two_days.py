@@ -50,3 +50,17 @@ def test_it_trades_on_two_days_with_no_operator(jspurefix, tmp_path, version, tr
     ]
     assert engine.reports[-1][31] == MID
     assert [message.pick(35, 141) for message in engine.said] == [("A", None), ("5", None)] * 2
+
+
+def test_its_mended_logon_succeeds_at_once_after_a_refusal_on_the_second_day(rig, tmp_path):
+    rig.start(settings("alpha", fix="4.4", **KEYS)).log_on("ALPHA").log_out()
+    rig.advance(86_400)
+    engine = Initiator("ALPHA", "4.4", tmp_path / "client")
+    engine.logon_fields[98] = "1"
+    with engine.at(rig.port):
+        engine.run_until(lambda: any(message.kind == "5" for message in engine.said))
+    del engine.logon_fields[98]
+    with engine.at(rig.port):
+        engine.run_until(engine.is_logged_on)
+    assert [message.pick(35, 58) for message in engine.said[:3]] == [("A", None), ("5", None), ("A", None)]
+    assert not any("too low" in message.get(58, "") for message in engine.said)
