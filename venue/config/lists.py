@@ -23,14 +23,15 @@ from venue.core.model.terms import InstrumentType
 from venue.core.model.units import MOST_QUANTITY
 from venue.markets import names
 from venue.markets.faults import Fault, InputError, quoted, suggestion
-from venue.markets.instruments import Listing, MarketFacts, read_lists
+from venue.markets.instruments import Listing, read_lists
 from venue.markets.lists.cells import COLUMNS, DAILY_COLUMNS
 from venue.markets.lists.daily import Period
+from venue.markets.lists.facts import MarketFacts
 from venue.markets.lists.layout import BUILT_IN, Adds, Layout, ListFile, Rule, Sign
 
 MOST_LAYERS = 8
 _FLAG_KEYS = ("restricted_flags", "required_flags", "flag_ends")
-_FACTS = ("default_lot", "adv_days", *_FLAG_KEYS)
+_FACTS = ("default_lot", "adv_days", "currency", "exchange", *_FLAG_KEYS)
 
 
 def encoding(text: str) -> str:
@@ -96,7 +97,7 @@ _SETTINGS: dict[str, Reader[Any]] = {
     "derive": list_of(_RULE),
     "adds": values.one_of(Adds),
 }
-_LAYOUT_KEYS = Keys(_SETTINGS | {"layout": unread, "known_by": list_of(_sign)})
+_LAYOUT_KEYS = Keys(_SETTINGS | {"layout": unread, "known_by": list_of(_sign), "loads_anywhere": values.truth})
 
 
 def _daily(node: Node, faults: list[Fault]) -> Path:
@@ -168,14 +169,15 @@ def read_configured(files: Iterable[ListFile], markets: Mapping[str, MarketEntry
         is_over = not today.trading or now_us >= today.exchange_close_us
         period = Period(market.adv_days, today.day - timedelta(days=not is_over), today.previous_day)
         flags = (*market.restricted_flags, *market.required_flags, *market.flag_ends_s)
-        facts[code] = MarketFacts(entry.default_lot, flags, period)
-    return read_lists(files, facts, built_in_layouts)
+        facts[code] = MarketFacts(entry.default_lot, flags, period, market.currency, market.exchange)
+    return read_lists(files, facts, built_in_layouts, _usual)
 
 
 def read_alone(paths: Iterable[Path], market: str = "", encoding: str = "") -> Listing:
     """Files and daily folders with no configuration: by the built-in profiles, and with no clock."""
     settings = Layout(market=market, encoding=encoding)
-    return read_lists((ListFile(path, settings, daily=path.is_dir()) for path in paths), _usual(), built_in_layouts)
+    files = (ListFile(path, settings, daily=path.is_dir()) for path in paths)
+    return read_lists(files, _usual(), built_in_layouts, _usual)
 
 
 @cache
@@ -185,5 +187,6 @@ def _usual() -> dict[str, MarketFacts]:
         for code, node in profiles.named(Node(PROFILES, 0, "", name), []).markets.items():
             stated = {key: MARKET_KEYS.readers[key](each, []) for key, each in node.entries.items() if key in _FACTS}
             flags = tuple(flag for key in _FLAG_KEYS for flag in stated.get(key, ()))
-            facts[code] = MarketFacts(stated.get("default_lot"), flags, Period(stated["adv_days"]))
+            period = Period(stated["adv_days"])
+            facts[code] = MarketFacts(stated.get("default_lot"), flags, period, stated["currency"], stated["exchange"])
     return facts

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -11,19 +12,12 @@ from venue.markets.faults import Fault, InputError, quoted, some, suggestion
 from venue.markets.lists import flags
 from venue.markets.lists.daily import Days, Line, Period, files_of
 from venue.markets.lists.dates import date_in
+from venue.markets.lists.facts import Homes, MarketFacts
 from venue.markets.lists.layout import ListFile
 from venue.markets.lists.parsing import Layouts, Parsed, Stated, parse
 
 # What a file of prices leaves as an earlier list has it. The values are those of a stock that states none.
 _DESCRIPTION = {"market": "", "name": "", "isin": "", "exchange": "", "type": "equity"}
-
-
-class MarketFacts(Struct, frozen=True):
-    """What the lists need to know of a market."""
-
-    lot: int | None = None
-    flags: tuple[str, ...] = ()
-    period: Period = Period()
 
 
 class Listing(Struct):
@@ -32,8 +26,10 @@ class Listing(Struct):
     warnings: list[Fault] = []
 
 
-def read_lists(files: Iterable[ListFile], markets: Mapping[str, MarketFacts], layouts: Layouts) -> Listing:
-    lists = _Lists(markets, layouts)
+def read_lists(
+    files: Iterable[ListFile], markets: Mapping[str, MarketFacts], layouts: Layouts, homes: Homes
+) -> Listing:
+    lists = _Lists(markets, layouts, homes)
     for entry in files:
         try:
             (lists.add_folder if entry.daily else lists.add_file)(entry)
@@ -43,17 +39,18 @@ def read_lists(files: Iterable[ListFile], markets: Mapping[str, MarketFacts], la
 
 
 class _Lists:
-    def __init__(self, markets: Mapping[str, MarketFacts], layouts: Layouts) -> None:
-        self._markets, self._layouts = markets, layouts
+    def __init__(self, markets: Mapping[str, MarketFacts], layouts: Layouts, homes: Homes) -> None:
+        self._markets, self._layouts, self._homes = markets, layouts, homes
         self.listing = Listing()
         self._instruments, self._warnings = self.listing.instruments, self.listing.warnings
         self._stocked: set[str] = set()  # the markets in which earlier files have stocks
         self._listed: set[str] = set()  # those of them that have a list, and not only an exchange's prices
         self._guessed_lots: dict[str, str] = {}  # by symbol, the file that has no lot for it
+        self._doubts: dict[tuple[str, str], list[Line]] = defaultdict(list)  # by file and cause, with {} for symbols
         self._unknown_flags: dict[tuple[str, str, str], list[Line]] = defaultdict(list)  # by file, market and flag
 
     def add_file(self, entry: ListFile) -> None:
-        name, parsed = str(entry.file), parse(entry.file, entry, self._layouts)
+        name, parsed = str(entry.file), self._parse(entry.file, entry)
         self._warnings += [Fault(name, *warning) for warning in parsed.warnings]
         lines: Iterable[Line] = [Line(name, number, stated) for number, stated in parsed.rows]
         if parsed.has_dates or parsed.day or (parsed.adds == "alone" and date_in(entry.file.name)):
@@ -72,7 +69,7 @@ class _Lists:
         widest = Period(max(each.adv_days for each in periods), min(each.last_closed for each in periods))
         for path in files_of(entry.file, widest):
             try:
-                parsed = parse(path, entry, self._layouts)
+                parsed = self._parse(path, entry)
                 if not parsed.has_figures:
                     raise InputError([Fault(str(path), 0, "has no close or volume; name them in `columns`")])
                 if parsed.faults and not parsed.rows:
@@ -102,10 +99,30 @@ class _Lists:
             hint = suggestion(flag, self._markets[market].flags)
             cause = f"market {market} knows no flag {quoted(flag)}, so it does not restrict {symbols} (MKT-10){hint}"
             self._warnings.append(Fault(name, lines[0].number, cause))
+        for (name, cause), lines in self._doubts.items():
+            symbols = some([line.stated["symbol"] for line in lines])
+            self._warnings.append(Fault(name, lines[0].number, cause.replace("{}", symbols, 1)))
         if guessed := list(self._guessed_lots):
             cause = f"has no lots, and the market's default may be wrong for {some(guessed)}; give them in a later file"
             self._warnings.append(Fault(self._guessed_lots[guessed[0]], 0, cause))
         return self.listing
+
+    def _parse(self, path: Path, entry: ListFile) -> Parsed:
+        """Raises InputError, also for an exchange's file in another exchange's market."""
+        parsed = parse(path, entry, self._layouts)
+        code = entry.settings.market or parsed.home
+        if not parsed.home or code not in self._markets:
+            return parsed
+        home, market = self._homes()[parsed.home], self._markets[code]
+        if market.is_like(home):
+            return parsed
+        cause = (
+            f"is laid out as a file of {home}, but market {code} is {market}, with other lots and restrictions;"
+            " correct the market, or name the file's `layout` if this is meant"
+        )
+        if entry.daily or not parsed.loads_anywhere:
+            raise InputError([Fault(str(path), 0, cause)])
+        return replace(parsed, warnings=[(0, cause), *parsed.warnings])
 
     def _market_of(self, stated: Stated) -> str:
         listed = self._instruments.get(stated["symbol"])
@@ -129,7 +146,7 @@ class _Lists:
             if "flags" in stated:
                 self._check_flags(line, stated.get("market") or self._market_of(stated))
             if listed:
-                self._revise(listed, stated, is_prices=parsed.adds in ("alone", "never"))
+                self._revise(listed, line, parsed)
             elif not (cause := self._add(line, parsed)):
                 added.add(stated["market"])
             elif parsed.adds == "never" or (parsed.has_figures and self._is_stray(stated)):
@@ -161,15 +178,20 @@ class _Lists:
             if facts and flag not in facts.flags:
                 self._unknown_flags[line.file, market, flag].append(line)
 
-    def _revise(self, listed: Instrument, stated: Stated, is_prices: bool) -> None:
-        if is_prices:
+    def _revise(self, listed: Instrument, line: Line, parsed: Parsed) -> None:
+        stated = line.stated
+        if parsed.adds in ("alone", "never"):
             stated = stated | {
                 key: value for key, none in _DESCRIPTION.items() if (value := getattr(listed, key)) != none
             }
             stated["flags"] = tuple(dict.fromkeys((*listed.flags, *stated.get("flags", ()))))
         if "lot" in stated:
             self._guessed_lots.pop(listed.symbol, None)
-        self._instruments[listed.symbol] = replace(listed, **stated)
+        revised = self._instruments[listed.symbol] = replace(listed, **stated)
+        before, after = self._markets.get(listed.market), self._markets.get(revised.market)
+        if before and after and not after.is_like(before):
+            cause = f"moves {{}} from market {listed.market} to {revised.market}, which has other restrictions"
+            self._doubts[line.file, cause].append(line)
 
     def _add(self, line: Line, parsed: Parsed) -> str:
         """List a new stock, or say why not."""

@@ -7,6 +7,7 @@ import yaml
 
 from tests.support.lists import shown, warned, workbook, zipped
 from venue.config.lists import read_alone
+from venue.config.loader import ConfigError
 from venue.markets.lists.layout import BUILT_IN
 
 NSE = "SYMBOL,NAME OF COMPANY, SERIES, DATE OF LISTING, PAID UP VALUE, MARKET LOT, ISIN NUMBER, FACE VALUE\n"
@@ -117,6 +118,37 @@ def test_a_user_could_have_written_a_layout_as_a_files_settings(save, configured
     del settings["known_by"]
     by_hand = configured({"file": "download", "layout": "none", **settings}, market=market)
     assert by_hand.instruments == read_alone([path]).instruments != {}
+
+
+@pytest.mark.parametrize("layout", FILES)
+def test_mkt_10_an_exchanges_file_in_another_market_is_refused_unless_0_2_0_could_read_it(save, layout):
+    listing = read_alone([save("download", FILES[layout][0])], "SG")
+    is_old = layout.startswith(("hkex", "nse"))
+    assert "but market SG is XSES in SGD" in str(listing.warnings if is_old else listing.faults)
+    assert (bool(listing.instruments), bool(listing.faults)) == (is_old, not is_old)
+
+
+def test_mkt_10_a_market_is_judged_by_what_it_is_and_a_named_layout_is_meant(save, configured):
+    save("download", FILES["set"][0])
+    entry = {"file": "download", "market": "TW"}
+    with pytest.raises(ConfigError, match="a file of XBKK in THB, but market TW is XTAI in TWD"):
+        configured(entry, market="TW")
+    with pytest.raises(ConfigError, match="but market TH is XTAI"):
+        configured("download", market="TH", exchange="XTAI", currency="TWD")
+    for settings, own in (({"layout": "set"}, {}), ({}, {"currency": "THB"}), ({}, {"exchange": "XBKK"})):
+        config = configured(entry | settings, market="TW", **own)
+        assert shown(config, "market") == {"A&B.BK": ("TW",)} and not warned(config, "download")
+
+
+def test_mkt_10_another_exchanges_file_in_a_daily_folder_is_left_out(save):
+    save("closes/20260309.csv", KRX)
+    listing = read_alone([save("closes/nse.csv", UDIFF).parent], "IN")
+    assert list(listing.instruments) == ["AAA.NS", "BBB.BO"] and warned(listing, "XKRX", "left out")
+
+
+def test_mkt_10_a_later_file_that_moves_a_stock_to_another_market_is_warned_of(save):
+    listing = read_alone([save("a.csv", "symbol,market,lot\nA,TH,100\n"), save("b.csv", "symbol,adv\nA,5\n")], "TW")
+    assert shown(listing, "market") == {"A": ("TW",)} and warned(listing, "b.csv:2", "moves A from market TH to TW")
 
 
 @pytest.mark.parametrize(

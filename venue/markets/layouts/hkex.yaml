@@ -4,6 +4,7 @@ known_by:
   - [Stock Code, Name of Security]
   - {headers: [Stock Code], market: HK}
 market: HK
+loads_anywhere: true  # as in release 0.2.0
 columns: {symbol: Stock Code}
 ignore: [Debt Securities Board Lot*]
 code: '(?=[0-9]{1,5}\b)0*([0-9]+)(?:\.HK)?'

@@ -4,6 +4,7 @@ known_by:
   - [Market Lot, ISIN Number]
   - {headers: [Series], market: IN}
 market: IN
+loads_anywhere: true  # as in release 0.2.0
 expect: {Series: "?*"}  # a row of totals has none, and TOTAL is also a real symbol
 code: .+
 suffix: .NS

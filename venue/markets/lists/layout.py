@@ -49,6 +49,7 @@ class Layout(Struct, frozen=True):
     derive: tuple[Rule, ...] = ()
     adds: Adds | None = None
     known_by: tuple[Sign, ...] = ()
+    loads_anywhere: bool = False  # in another exchange's market it is a warning, and not a fault
 
     def over(self, base: "Layout") -> "Layout":
         """These settings, with the base's for whatever they leave open."""

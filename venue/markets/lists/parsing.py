@@ -43,6 +43,8 @@ class Parsed(Struct):
     has_dates: bool = False
     lots_vary: bool = False
     day: date | None = None  # by its title
+    home: str = ""  # the market of the layout that it was recognised as, if the entry names none
+    loads_anywhere: bool = False
 
 
 def parse(path: Path, entry: ListFile, layouts: Layouts) -> Parsed:
@@ -69,6 +71,8 @@ def _parse(name: str, data: bytes, entry: ListFile, layouts: Layouts) -> Parsed:
     layout = entry.settings.over(known or Layout())
     is_known = known not in (None, Layout())
     parsed = Parsed(adds=layout.adds or ("alone" if entry.daily else None), lots_vary=layout.lots_vary)
+    if known and not entry.layout:
+        parsed.home, parsed.loads_anywhere = known.market, known.loads_anywhere
     reader = _Reader(parsed, layout, is_whole=is_known or entry.daily)
     is_unicode = not entry.settings.encoding and not any(grid.code_page for grid in grids_in(""))
     for table in _tables(name, grids_in("" if is_unicode else layout.encoding), layout, entry.daily, parsed):
