@@ -27,11 +27,11 @@ from venue.markets.instruments import Listing, read_lists
 from venue.markets.lists.cells import COLUMNS, DAILY_COLUMNS
 from venue.markets.lists.daily import Period
 from venue.markets.lists.facts import MarketFacts
-from venue.markets.lists.layout import BUILT_IN, Adds, Layout, ListFile, Rule, Sign
+from venue.markets.lists.layout import BUILT_IN, Adds, Layout, ListFile, Restrictions, Rule, Sign
 
 MOST_LAYERS = 8
-_FLAG_KEYS = ("restricted_flags", "required_flags", "flag_ends")
-_FACTS = ("default_lot", "adv_days", "currency", "exchange", *_FLAG_KEYS)
+_RESTRICTIONS = ("restricted_flags", "flag_ends", "required_flags", "restricted_types")
+_FACTS = ("default_lot", "adv_days", "currency", "exchange", *_RESTRICTIONS)
 
 
 def encoding(text: str) -> str:
@@ -96,6 +96,7 @@ _SETTINGS: dict[str, Reader[Any]] = {
     "lots_vary": values.truth,
     "derive": list_of(_RULE),
     "adds": values.one_of(Adds),
+    "restrictions": values.one_of(Restrictions),
 }
 _LAYOUT_KEYS = Keys(_SETTINGS | {"layout": unread, "known_by": list_of(_sign), "loads_anywhere": values.truth})
 
@@ -168,8 +169,15 @@ def read_configured(files: Iterable[ListFile], markets: Mapping[str, MarketEntry
         # From the exchange's close, the core takes a listed close for tomorrow's (MKT-17).
         is_over = not today.trading or now_us >= today.exchange_close_us
         period = Period(market.adv_days, today.day - timedelta(days=not is_over), today.previous_day)
-        flags = (*market.restricted_flags, *market.required_flags, *market.flag_ends_s)
-        facts[code] = MarketFacts(entry.default_lot, flags, period, market.currency, market.exchange)
+        facts[code] = MarketFacts(
+            lot=entry.default_lot,
+            period=period,
+            currency=market.currency,
+            exchange=market.exchange,
+            restricting_flags=(*market.restricted_flags, *market.flag_ends_s),
+            required_flags=market.required_flags,
+            restricted_types=market.restricted_types,
+        )
     return read_lists(files, facts, built_in_layouts, _usual)
 
 
@@ -186,7 +194,13 @@ def _usual() -> dict[str, MarketFacts]:
     for name in ("asia", "canada"):
         for code, node in profiles.named(Node(PROFILES, 0, "", name), []).markets.items():
             stated = {key: MARKET_KEYS.readers[key](each, []) for key, each in node.entries.items() if key in _FACTS}
-            flags = tuple(flag for key in _FLAG_KEYS for flag in stated.get(key, ()))
-            period = Period(stated["adv_days"])
-            facts[code] = MarketFacts(stated.get("default_lot"), flags, period, stated["currency"], stated["exchange"])
+            facts[code] = MarketFacts(
+                lot=stated.get("default_lot"),
+                period=Period(stated["adv_days"]),
+                currency=stated["currency"],
+                exchange=stated["exchange"],
+                restricting_flags=(*stated.get("restricted_flags", ()), *stated.get("flag_ends", ())),
+                required_flags=stated.get("required_flags", ()),
+                restricted_types=stated.get("restricted_types", ()),
+            )
     return facts

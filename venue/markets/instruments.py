@@ -15,9 +15,7 @@ from venue.markets.lists.dates import date_in
 from venue.markets.lists.facts import Homes, MarketFacts
 from venue.markets.lists.layout import ListFile
 from venue.markets.lists.parsing import Layouts, Parsed, Stated, parse
-
-# What a file of prices leaves as an earlier list has it. The values are those of a stock that states none.
-_DESCRIPTION = {"market": "", "name": "", "isin": "", "exchange": "", "type": "equity"}
+from venue.markets.lists.revising import lifted, revised
 
 
 class Listing(Struct):
@@ -46,7 +44,7 @@ class _Lists:
         self._stocked: set[str] = set()  # the markets in which earlier files have stocks
         self._listed: set[str] = set()  # those of them that have a list, and not only an exchange's prices
         self._guessed_lots: dict[str, str] = {}  # by symbol, the file that has no lot for it
-        self._doubts: dict[tuple[str, str], list[Line]] = defaultdict(list)  # by file and cause, with {} for symbols
+        self._lifted: dict[tuple[str, str], list[Line]] = defaultdict(list)  # by file and cause
         self._unknown_flags: dict[tuple[str, str, str], list[Line]] = defaultdict(list)  # by file, market and flag
 
     def add_file(self, entry: ListFile) -> None:
@@ -99,7 +97,7 @@ class _Lists:
             hint = suggestion(flag, self._markets[market].flags)
             cause = f"market {market} knows no flag {quoted(flag)}, so it does not restrict {symbols} (MKT-10){hint}"
             self._warnings.append(Fault(name, lines[0].number, cause))
-        for (name, cause), lines in self._doubts.items():
+        for (name, cause), lines in self._lifted.items():
             symbols = some([line.stated["symbol"] for line in lines])
             self._warnings.append(Fault(name, lines[0].number, cause.replace("{}", symbols, 1)))
         if guessed := list(self._guessed_lots):
@@ -179,19 +177,12 @@ class _Lists:
                 self._unknown_flags[line.file, market, flag].append(line)
 
     def _revise(self, listed: Instrument, line: Line, parsed: Parsed) -> None:
-        stated = line.stated
-        if parsed.adds in ("alone", "never"):
-            stated = stated | {
-                key: value for key, none in _DESCRIPTION.items() if (value := getattr(listed, key)) != none
-            }
-            stated["flags"] = tuple(dict.fromkeys((*listed.flags, *stated.get("flags", ()))))
-        if "lot" in stated:
+        if "lot" in line.stated:
             self._guessed_lots.pop(listed.symbol, None)
-        revised = self._instruments[listed.symbol] = replace(listed, **stated)
-        before, after = self._markets.get(listed.market), self._markets.get(revised.market)
-        if before and after and not after.is_like(before):
-            cause = f"moves {{}} from market {listed.market} to {revised.market}, which has other restrictions"
-            self._doubts[line.file, cause].append(line)
+        new = self._instruments[listed.symbol] = revised(listed, line.stated, parsed, self._markets)
+        if parsed.restrictions is None:
+            for cause in lifted(listed, new, self._markets):
+                self._lifted[line.file, cause].append(line)
 
     def _add(self, line: Line, parsed: Parsed) -> str:
         """List a new stock, or say why not."""

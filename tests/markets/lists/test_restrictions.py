@@ -48,6 +48,41 @@ def test_mkt_10_a_flag_on_a_misspelt_symbol_does_not_list_it_with_the_default_lo
     assert fault.cause.startswith("00010.KS has no lot")
 
 
+@pytest.mark.parametrize(
+    ("cell", "restrictions", "flags", "is_warned"),
+    [
+        ("derivatives", None, ("derivatives",), True),
+        ("derivatives", "lift", ("derivatives",), False),
+        ("derivatives", "keep", ("trade_for_trade", "derivatives"), False),
+        ("Trade for Trade; breach", None, ("trade_for_trade", "breach"), False),
+        ("", None, ("trade_for_trade",), False),
+        ("none", None, (), False),
+        ("none", "keep", ("trade_for_trade",), False),
+    ],
+)
+def test_mkt_10_a_flags_file_lifts_no_restriction_unasked(save, configured, cell, restrictions, flags, is_warned):
+    save("nse.csv", "SYMBOL,SERIES,MARKET LOT\nA,BE,1\n")
+    save("flags.csv", f"symbol,flags\nA.NS,{cell}\n")
+    config = configured("nse.csv", {"file": "flags.csv", "restrictions": restrictions})
+    assert shown(config, "flags") == {"A.NS": (flags,)}
+    assert warned(config, "flags.csv:2", "A.NS", "lifts the restriction `trade_for_trade`") == is_warned
+
+
+def test_mkt_10_an_exchanges_list_that_replaces_ones_own_flags_is_warned_of(save):
+    own = save("own.csv", "symbol,lot,flags\nA.NS,1,red_flag derivatives\n")
+    listing = read_alone([own, save("nse.csv", "SYMBOL,SERIES,MARKET LOT\nA,BE,1\n")], "IN")
+    assert warned(listing, "nse.csv:2", "`red_flag`") and warned(listing, "nse.csv:2", "`derivatives`")
+
+
+def test_mkt_10_a_later_type_lifts_no_restriction_unasked(save, configured):
+    save("list.csv", "symbol,market,type\nA,TW,etf\nB,TW,bond\nC,TW,\n")
+    save("later.csv", "symbol,type\nA,equity\nB,equity\nC,reit\n")
+    config = configured("list.csv", "later.csv", market="TW")
+    assert warned(config, "type of A from `etf`") and warned(config, "type of B") and not warned(config, "type of C")
+    config = configured("list.csv", {"file": "later.csv", "restrictions": "keep"}, market="TW")
+    assert shown(config, "type") == {"A": ("etf",), "B": ("bond",), "C": ("reit",)} and not warned(config, "later.csv")
+
+
 @pytest.fixture(params=["market", "firm"])
 def restricted(request, save, configured):
     def restricted(written):

@@ -9,10 +9,19 @@ from venue.markets.lists.daily import Period
 
 class MarketFacts(Struct, frozen=True):
     lot: int | None = None
-    flags: tuple[str, ...] = ()  # all that it knows
     period: Period = Period()
     currency: str = ""
     exchange: str = ""
+    restricting_flags: tuple[str, ...] = ()  # also those that only end a stock's day early
+    required_flags: tuple[str, ...] = ()
+    restricted_types: tuple[str, ...] = ()
+
+    @property
+    def flags(self) -> tuple[str, ...]:
+        return self.restricting_flags + self.required_flags
+
+    def restricts(self, kind: str) -> bool:
+        return kind in ("bond", "other") or kind in self.restricted_types
 
     def is_like(self, other: "MarketFacts") -> bool:
         """A market's code is the operator's choice, so it shows nothing."""

@@ -13,6 +13,7 @@ Texts = tuple[str, ...]
 # Any one of these must hold. Each gives some columns, and the patterns of which each column's cell must fit one.
 Condition = tuple[tuple[tuple[str, Texts], ...], ...]
 Adds = Literal["always", "alone", "never"]
+Restrictions = Literal["keep", "lift"]
 
 
 class Rule(Struct, frozen=True):
@@ -48,6 +49,7 @@ class Layout(Struct, frozen=True):
     lots_vary: bool = False
     derive: tuple[Rule, ...] = ()
     adds: Adds | None = None
+    restrictions: Restrictions | None = None  # those of earlier files; by default lifted, with a warning
     known_by: tuple[Sign, ...] = ()
     loads_anywhere: bool = False  # in another exchange's market it is a warning, and not a fault
 

@@ -19,7 +19,7 @@ from venue.markets.grids import Grid, read_grids
 from venue.markets.lists import headers
 from venue.markets.lists.cells import read_cells, settle_decimal_mark
 from venue.markets.lists.dates import date_in
-from venue.markets.lists.layout import Adds, Layout, ListFile, fitting
+from venue.markets.lists.layout import Adds, Layout, ListFile, Restrictions, fitting
 from venue.markets.lists.rules import Case, Rules, derive
 from venue.markets.tables import MOST_BYTES, MOST_ROWS, Row, Table, table_in, tidy
 from venue.markets.workbook import MOST_TITLE_ROWS
@@ -39,6 +39,7 @@ class Parsed(Struct):
     faults: list[tuple[int, str]] = []
     warnings: list[tuple[int, str]] = []
     adds: Adds | None = None
+    restrictions: Restrictions | None = None
     has_figures: bool = False
     has_dates: bool = False
     lots_vary: bool = False
@@ -71,6 +72,7 @@ def _parse(name: str, data: bytes, entry: ListFile, layouts: Layouts) -> Parsed:
     layout = entry.settings.over(known or Layout())
     is_known = known not in (None, Layout())
     parsed = Parsed(adds=layout.adds or ("alone" if entry.daily else None), lots_vary=layout.lots_vary)
+    parsed.restrictions = layout.restrictions
     if known and not entry.layout:
         parsed.home, parsed.loads_anywhere = known.market, known.loads_anywhere
     reader = _Reader(parsed, layout, is_whole=is_known or entry.daily)
