@@ -90,7 +90,7 @@ def test_ind_10_an_order_that_may_not_be_open_is_left_out(status, code):
     [
         ("Price,Limit (HKD)", "500.5,495", "495"),
         ("Limit,Price", ",500.5", None),
-        ("Avg Price,LastPx,Stop Price,Prev Close Price,EMSX_AVG_PRICE", "1,2,3,4,5", None),
+        ("Avg Price,LastPx,Bid Price,Prev Close Price,EMSX_AVG_PRICE", "1,2,3,4,5", None),
         ("Price", "495", "495"),
         ("Order Type,Price", "MKT,500.5", None),
         ("Type,Price", "1,495", "495"),
@@ -107,7 +107,7 @@ def test_ind_10_a_limit_is_never_dropped_or_taken_from_another_column(headers, r
     ("headers", "row", "cause"),
     [
         ("Qty,Client Limit", "900,495", "'Client Limit' looks like `limit`"),
-        ("Qty,Stop Limit Price", "900,495", "looks like `limit`"),
+        ("Qty,Stop Limit Price", "900,495", "looks like `stop`"),
         ("Qty,MAXLMT", "900,495", "looks like `limit`"),
         ("Qty,Price,Limit (bps)", "900,500,5", "'Limit (bps)' looks like `limit`"),
         ("Qty,% Filled", "900,50", "'% Filled' looks like `filled`"),

@@ -8,6 +8,7 @@ from typing import Annotated, Literal, NamedTuple, get_args
 from msgspec import Meta, Struct
 
 from venue.markets.faults import quoted
+from venue.web.api.blotter import units
 from venue.web.api.blotter.dialects import COLUMNS, CURRENCIES, FALLBACKS, HINTS, OTHER_PRICES, UNREAD, Role, title_key
 
 MOST_CORRECTIONS = 200
@@ -21,9 +22,11 @@ _ORDER = {key: place for place, key in enumerate((*COLUMNS, *FALLBACKS))}
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 _RUN_TOGETHER = re.compile("limit|lmt|filled|remain|leaves|status")  # as in CLIENTLIMIT
 AMOUNTS: tuple[Role, ...] = ("quantity", "available", "filled", "cancelled", "idle", "placed_away")
+_KINDS_OF_ORDER = ("type", "action", "direction", "product", "instruction")
 _SPARE = ("exchange", "trader")  # of two such columns the first is read, with a warning
 # Left unread, each of these could offer too much or at any price, unless the file has one of the columns beside it.
 _GRAVE: dict[Role, tuple[Role, ...]] = {
+    "stop": (),
     "limit": ("limit",),
     "status": ("status",),
     "available": ("available", "filled", "idle"),
@@ -42,7 +45,6 @@ class _Claim(NamedTuple):
     role: Role
     is_fallback: bool
     order: int
-    currency: str = ""  # as in `Limit (HKD)`
 
 
 def _claim(header: str) -> _Claim | None:
@@ -54,7 +56,7 @@ def _claim(header: str) -> _Claim | None:
     role = COLUMNS.get(key) or FALLBACKS.get(key)
     if role is None or (currency and role != "limit"):
         return None
-    return _Claim(role, key in FALLBACKS, _ORDER[key], currency)
+    return _Claim(role, key in FALLBACKS, _ORDER[key])
 
 
 def _looks_like(header: str) -> Role | None:
@@ -81,7 +83,7 @@ class Layout:
             claim, column.correction = _claim(column.header), corrected.get(title_key(column.header), "")
             if column.correction:
                 role = _ROLES.get(corrections[column.correction])
-                claim = _Claim(role, False, -1, claim.currency if claim else "") if role else None
+                claim = _Claim(role, False, -1) if role else None
             if claim:
                 self._claims[place] = claim
         for place, claim in sorted(self._claims.items(), key=lambda item: item[1][1:3]):
@@ -90,7 +92,14 @@ class Layout:
                 rivals.append(place)
                 self.columns[place].read_as = claim.role
         self.fallbacks = {role for role, places in self.places.items() if self._claims[places[0]].is_fallback}
-        self.limit_currency = self._claims[self.places["limit"][0]].currency if "limit" in self.places else ""
+        limits = " ".join(self.columns[place].header for place in self.places.get("limit", ()))
+        self.limit_currency = min(units.currencies(limits), default="")
+        # Such as `Trade Type`: not read, but a `Short` or a `Cancel` there still counts.
+        self.other_types = [
+            place
+            for place, column in enumerate(self.columns)
+            if not (column.read_as or column.correction) and title_key(column.header).endswith(_KINDS_OF_ORDER)
+        ]
         self.has_quantity = not self.places.keys().isdisjoint(("quantity", "available", "idle"))
 
     def named_columns(self) -> list[ColumnReading]:
@@ -103,6 +112,11 @@ class Layout:
             self.columns[self.places["limit"][0]].warning = "taken for the limit, as no column is named so"
         causes += self._rivals(contents)
         for place, column in enumerate(self.columns):
+            is_number = column.read_as == "limit" or column.read_as in AMOUNTS
+            if is_number and not units.are_plain(column.header, is_price=column.read_as == "limit"):
+                causes.append(
+                    f"{quoted(column.header)} is not plainly in shares, or a price in one currency; rename it"
+                )
             if column.read_as or column.correction or column.warning:
                 continue
             claim = self._claims.get(place)

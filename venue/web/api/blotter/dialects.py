@@ -13,7 +13,7 @@ from venue.markets.tables import header_key
 T = TypeVar("T")
 Role = Literal[
     "symbol", "exchange", "currency", "security_type", "side", "short", "status", "order_type", "quantity",
-    "available", "filled", "cancelled", "idle", "placed_away", "limit", "trader",
+    "available", "filled", "cancelled", "idle", "placed_away", "limit", "stop", "trader",
 ]  # fmt: skip
 
 
@@ -26,11 +26,13 @@ class _Dialect(msgspec.Struct, forbid_unknown_fields=True):
     sides: dict[Literal["buy", "sell", "short"], list[str]] = {}
     flags: dict[Literal["set", "clear"], list[str]] = {}
     statuses: dict[Literal["open", "part_filled", "finished", "stopped"], list[str]] = {}
-    order_types: dict[Literal["market", "limit", "triggered"], list[str]] = {}
+    order_types: dict[Literal["market", "limit", "triggered", "plain", "other"], list[str]] = {}
     no_limit: list[str] = []
     security_types: dict[Literal["shares", "bond", "warrant"], list[str]] = {}
     totals: list[str] = []
     currencies: list[str] = []
+    currency_signs: dict[str, str] = {}
+    scales: list[str] = []
     exchanges: dict[str, str] = {}
 
 
@@ -54,7 +56,7 @@ def _meanings(section: Callable[[_Dialect], dict[T, list[str]]]) -> dict[str, T]
     for dialect in _DIALECTS:
         for meaning, words in section(dialect).items():
             for word in words:
-                if meanings.setdefault(header_key(word), meaning) != meaning:
+                if meanings.setdefault(header_key(word) or word, meaning) != meaning:
                     raise ValueError(f"dialects.yaml gives {word!r} two meanings")
     return meanings
 
@@ -76,4 +78,6 @@ OTHER_PRICES = frozenset(_words(lambda dialect: dialect.other_prices))
 TOTALS = frozenset(map(header_key, _words(lambda dialect: dialect.totals)))
 NO_LIMIT = frozenset(_words(lambda dialect: dialect.no_limit))
 CURRENCIES = frozenset(_words(lambda dialect: dialect.currencies))
+CURRENCY_SIGNS = {sign.upper(): code for dialect in _DIALECTS for sign, code in dialect.currency_signs.items()}
+SCALES = frozenset(_words(lambda dialect: dialect.scales))
 EXCHANGES = {name: mic for dialect in _DIALECTS for name, mic in dialect.exchanges.items()}

@@ -6,6 +6,7 @@
 #   unread       headers that look like ours, and are known to hold something else
 #   hints        words that make an unknown header look like ours
 #   other_prices words that show a price to be no limit
+#   order_types  `plain` ones say nothing of the price. `other` ones are no order for shares, in any column of types
 
 common:
   columns:
@@ -27,9 +28,10 @@ common:
     cancelled: [cancelled qty, canceled qty, cancelled quantity, canceled quantity, cancelled, canceled]
     placed_away: [placed away, placed away qty, placed away quantity, placed, placed qty, placed elsewhere, away]
     limit: [limit, limit price, limit px, price limit, lmt, lmt px, lmt price, order limit]
+    stop: [stop, stop price, stop px, stop loss, trigger, trigger price, trigger px]
     trader: [trader, trader id]
   fallbacks:
-    exchange: [exchange, exch]
+    exchange: [exchange, exch, market, listing]
     side: [direction, action]
     status: [state]
     order_type: [type]
@@ -37,9 +39,10 @@ common:
     limit: [order price, price, px]
     trader: [trader name, user, dealer]
   unread: [bid size, ask size, last qty, last size, lot size, min qty, minimum quantity, display size, display qty,
-           short name, limit up, limit down, exec broker, exec inst, fill time, fill date, last fill time, open/close]
+           short name, limit up, limit down, exec broker, exec inst, fill time, fill date, last fill time, open/close,
+           stop time]
   other_prices: [avg, average, vwap, last, open, close, closing, prev, previous, bid, ask, mid, market, mkt, current,
-                 arrival, benchmark, ref, reference, cost, stop, trigger, aux, strike, fill, filled, exec, executed,
+                 arrival, benchmark, ref, reference, cost, strike, fill, filled, exec, executed,
                  execution, traded]
   hints:
     symbol: [symbol, ticker, ric, isin, sedol]
@@ -52,6 +55,7 @@ common:
     filled: [fill, fills, filled, exec, executed, done, cum, traded, completed, cxl, cancelled, canceled]
     placed_away: [placed, working, routed, committed]
     limit: [limit, limits, lmt, lim, price, px, prc]
+    stop: [stop, stp, trigger, trail, trailing]
     trader: [trader]
   sides:
     buy: [buy, b, "1", by, buy to cover, cover]
@@ -67,17 +71,24 @@ common:
                rejected, expired, deleted]
     stopped: [held, hold, on hold, suspended, paused]
   order_types:
-    market: [mkt, market, moc, market on close]
-    limit: [lmt, limit, loc, limit on close]
-    triggered: [stop, stop limit, stop loss]
+    market: [mkt, market, moc, market on close, market order, at market]
+    limit: [lmt, limit, loc, limit on close, limit order]
+    triggered: [stop, stop limit, stop loss, stop market, stop order, buy stop, sell stop, trailing stop]
+    plain: [day, gtc, agency, principal, care, cd, cash, regular, normal, standard, block, order, new, long, high touch,
+            low touch, dma, algo, vwap, twap, pov, "-"]
+    other: [option, options, opt, call, put, future, futures, fut, swap, equity swap, trs, cfd, forward, fx, cancel,
+            cancelled, canceled, cxl, delete]
   no_limit: [mkt, market, none, "-"]  # not n/a, which may be a limit that failed to load
   security_types:
     shares: [equity, equities, stock, common stock, common, share, shares, ordinary shares, etf, reit, fund, preferred]
     bond: [bond]
     warrant: [warrant]
-  totals: [total, totals, grand total, subtotal, sum]
-  currencies: [HKD, CNY, CNH, RMB, INR, IDR, KRW, MYR, PKR, PHP, SGD, TWD, THB, CAD, USD, EUR, GBP, JPY, AUD]
-  exchanges: {HKEX: XHKG, BSE: XBOM, KRX: XKRX, TSX: XTSE, TSXV: XTSX, IDX: XIDX, SET: XBKK}
+  totals: [total, totals, grand total, subtotal, subtotals, sum, 合计, 合計, 总计, 總計, 小计, 小計, 합계, 소계]
+  currencies: [HKD, CNY, CNH, RMB, INR, IDR, KRW, MYR, PKR, PHP, SGD, TWD, THB, CAD, USD, EUR, GBP, JPY, AUD, CHF, NZD,
+               GBX, ZAR, SEK, NOK, DKK, VND]
+  currency_signs: {US$: USD, HK$: HKD, S$: SGD, C$: CAD, A$: AUD, NT$: TWD, €: EUR, £: GBP, ₹: INR, ₩: KRW, pence: GBX}
+  scales: [pct, percent, bp, bps, cents, ticks, offset, lots, k, m, mm, mn, thousands, millions, "000", 000s]
+  exchanges: {HKEX: XHKG, HONG KONG: XHKG, BSE: XBOM, KRX: XKRX, TSX: XTSE, TSXV: XTSX, IDX: XIDX, SET: XBKK}
 
 fix:
   columns:
@@ -112,6 +123,7 @@ emsx:  # Bloomberg's blotter, and the fields of its API
     idle: [Idle, Idle Qty, EMSX_IDLE_AMOUNT]
     placed_away: [Work, Working, Working Qty, EMSX_WORKING]
     limit: [EMSX_LIMIT_PRICE]
+    stop: [EMSX_STOP_PRICE]
     trader: [EMSX_TRADER]
   unread: [EMSX_WORK_PRICE, EMSX_ROUTE_PRICE, EMSX_DAY_FILL, EMSX_START_AMOUNT, EMSX_SETTLE_AMOUNT, EMSX_FILL_ID,
            EMSX_PERCENT_REMAIN, EMSX_EXEC_INSTRUCTION]
@@ -130,6 +142,7 @@ interactive_brokers:  # BasketTrader's files, and orders saved from TWS or its A
   columns:
     symbol: [Financial Instrument, LocalSymbol]
     exchange: [PrimaryExchange, PrimaryExch, ListingExchange]
+    stop: [AuxPrice]
   unread: [LmtPriceOffset, UsePriceMgmtAlgo]
   sides:
     sell: [SLONG]

@@ -18,6 +18,7 @@ _TYPES: dict[str, tuple[InstrumentType, ...]] = {
     "bond": ("bond",),
     "warrant": ("other",),
 }
+_SHORT_SALE = Fault("short_sale", "an indication cannot be a short sale")
 _PARTICULAR = ("exchange", "currency", "security_type")
 
 
@@ -65,8 +66,9 @@ class RowReader:
         quantity, placed_away = self._left(row)
         if not quantity:
             return BlotterLine(row.line, symbol, side, 0, trader=trader)
-        kind = self._order_type(cells.get("order_type", ""))
-        if fault := _order_fault(said == "short" or (side == "sell" and _is_flagged_short(row)), kind):
+        kind = self._order_type(cells.get("order_type", ""), side)
+        is_short = said == "short" or (side == "sell" and _is_flagged_short(row))
+        if fault := _SHORT_SALE if is_short else self._type_fault(row, kind, side):
             return BlotterLine(row.line, symbol, side, 0, trader=trader, fault=fault)
         limit = self._limit(row, kind)
         particulars = None if self._is_plain else self._particulars(row, codes, limit)
@@ -90,10 +92,26 @@ class RowReader:
         left = min(counts)
         return left, (max(left - idle, 0) if placed is None and idle is not None else placed or 0)
 
-    def _order_type(self, text: str) -> str | None:
-        """FIX's numbers count only in a column that is certainly the order's type."""
-        is_read = text[:1].isalpha() or (text and "order_type" not in self._layout.fallbacks)
-        return dialects.ORDER_TYPES.get(word_key(text)) if is_read else None
+    def _order_type(self, text: str, side: Side) -> str | None:
+        """None if it is unknown. A column that is only `Type` may repeat the side, or say that these are shares."""
+        key = word_key(text)
+        if not text or (key == "1" and "order_type" in self._layout.fallbacks):  # not certainly FIX's market order
+            return "plain"
+        is_harmless = dialects.SIDES.get(key) == side or dialects.SECURITY_TYPES.get(key) == "shares"
+        return dialects.ORDER_TYPES.get(key) or ("plain" if is_harmless else None)
+
+    def _type_fault(self, row: Row, kind: str | None, side: Side) -> Fault | None:
+        own = row.cells.get("order_type", "")
+        others = [row.written[place].strip() for place in self._layout.other_types if place < len(row.written)]
+        for text in filter(lambda text: text[:1].isalpha(), (own, *others)):
+            key = word_key(text)
+            if side == "sell" and dialects.SIDES.get(key) == "short":
+                return _SHORT_SALE
+            if key not in dialects.SIDES and dialects.ORDER_TYPES.get(key) in ("triggered", "other"):
+                return Fault("unsupported", f"an indication cannot be of the type {quoted(text)}")
+        if kind == "triggered" or _has_stop_price(row):
+            return Fault("unsupported", "an indication cannot wait for a stop price")
+        return None if kind else Fault("unsupported", f"the venue does not know the order type {quoted(own)}")
 
     def _limit(self, row: Row, kind: str | None) -> int | None:
         if kind == "market" and "limit" in self._layout.fallbacks:
@@ -157,7 +175,6 @@ def _status_fault(status: str | None, text: str) -> Fault | None:
     return Fault("not_working", f"the order's status is {quoted(text)}") if status == "stopped" else None
 
 
-def _order_fault(is_short: bool, kind: str | None) -> Fault | None:
-    if is_short:
-        return Fault("short_sale", "an indication cannot be a short sale")
-    return Fault("unsupported", "an indication cannot wait for a stop price") if kind == "triggered" else None
+def _has_stop_price(row: Row) -> bool:
+    text = row.cells.get("stop", "").lower()
+    return bool(text.strip("0.,")) and text not in dialects.NO_LIMIT and dialects.FLAGS.get(text) != "clear"

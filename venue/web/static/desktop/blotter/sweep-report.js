@@ -23,6 +23,7 @@ const ROLES = {
   idle: "Quantity left and not placed",
   placed_away: "Quantity placed away",
   limit: "Limit",
+  stop: "Stop price",
   trader: "Trader",
 };
 const BY_HEADER = "";

@@ -1,0 +1,66 @@
+"""IND-10: a line that cannot be read with certainty never goes live."""
+
+import pytest
+
+from venue.web.api.blotter.reader import BadBlotter, read_blotter
+
+
+def sell(headers, cells, **corrections):
+    [line] = read_blotter(f"Ticker,Side,Qty,{headers}\n5 HK,S,900,{cells}\n".encode(), corrections=corrections).lines
+    return line
+
+
+def outcome(line):
+    return line.fault.code if line.fault else line.quantity
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "meant"),
+    [
+        *(
+            (header, kind, "unsupported")
+            for header in ("Order Type", "Type")
+            for kind in ("Sell Stop", "LOO", "LMT GTC", "Limit @ 95", "Trailing Stop %", "Swap", "Cancel", "Buy", "3")
+        ),
+        *((header, "90", "unsupported") for header in ("Stop Price", "StopPx", "AuxPrice", "Trigger")),
+        ("Type", "Short", "short_sale"),
+        ("Order Type,Type", "MKT,Short", "short_sale"),
+        ("Trade Type", "Option", "unsupported"),
+        ("Action", "Cancel", "unsupported"),
+        *(("Type", kind, 900) for kind in ("", "-", "Equity", "Sell", "Agency", "Day", "Market Order")),
+        *(("Stop Price", none, 900) for none in ("", "0.00", "-")),
+        ("Account Type", "Pension", 900),
+    ],
+)
+def test_ind_10_only_an_ordinary_order_for_shares_is_taken(headers, cells, meant):
+    assert outcome(sell(headers, cells)) == meant
+
+
+@pytest.mark.parametrize(("headers", "cells"), [("Order Type", "Limit Order"), ("Limit,Trail Amt", "95,2")])
+def test_ind_10_a_price_that_is_missing_or_unread_refuses_the_file(headers, cells):
+    with pytest.raises(BadBlotter):
+        sell(headers, cells)
+
+
+def test_ind_10_a_type_that_the_trader_ignores_does_not_count():
+    assert outcome(sell("Type", "Swap", Type="ignore")) == 900
+
+
+@pytest.mark.parametrize(
+    "header", ["Client Limit (USD)", "USD cap", "Cap US$", "cap (us$)", "CLIENTLIMITUSD", "Limit in usd, net"]
+)
+def test_ind_10_a_corrected_column_keeps_its_currency(header):
+    assert sell(f'"{header}"', "64", **{header: "limit"}).particulars.currency == "USD"
+
+
+@pytest.mark.parametrize(
+    ("header", "role"),
+    [
+        *((header, "limit") for header in ("Limit %", "Limit (bps)", "Cap $", "Cap USD/HKD")),
+        *((header, "available") for header in ("Left (USD)", "Left (000s)", "Left (lots)")),
+    ],
+)
+def test_ind_10_a_correction_does_not_change_a_columns_unit(header, role):
+    with pytest.raises(BadBlotter) as refused:
+        sell(header, "64", **{header: role})
+    assert "is not plainly in shares" in refused.value.message
