@@ -168,7 +168,7 @@ def read_configured(files: Iterable[ListFile], markets: Mapping[str, MarketEntry
         today = MarketDay(market, Today(local_day(now_us, market.timezone)))
         # From the exchange's close, the core takes a listed close for tomorrow's (MKT-17).
         is_over = not today.trading or now_us >= today.exchange_close_us
-        period = Period(market.adv_days, today.day - timedelta(days=not is_over), today.previous_day)
+        period = Period(market.adv_days, today.day - timedelta(days=not is_over), today.previous_day, today.trades_on)
         facts[code] = MarketFacts(
             lot=entry.default_lot,
             period=period,

@@ -1,5 +1,6 @@
 """Daily files. The clock is on Tuesday 10 March 2026, before India opens, unless a test moves it."""
 
+import asyncio
 import os
 from datetime import date
 
@@ -8,7 +9,9 @@ import pytest
 from tests.support.lists import shown, warned
 from venue.config.lists import read_alone
 from venue.config.loader import ConfigError
+from venue.core.model.units import SCALE
 from venue.markets.lists.dates import date_in
+from venue.service import Service
 
 LIST, DAILY = {"file": "list.csv", "market": "IN"}, {"daily": "closes/*.csv", "market": "IN"}
 
@@ -27,7 +30,7 @@ def test_the_latest_day_gives_the_close_whatever_the_order_of_names(day, configu
     day("cm09MAR2026", "A,12,300", "B,5,1")
     day("cm27FEB2026", "A,10,100", "B,4,2")
     config = configured(LIST, DAILY)
-    assert figures(config) == {"A": ("12", 200), "B": ("5", 2)} and not warned(config, "closes")
+    assert figures(config) == {"A": ("12", 200), "B": ("5", 2)}
 
 
 def test_the_adv_is_over_the_markets_adv_days(day, configured):
@@ -87,6 +90,81 @@ def test_a_whole_market_repeated_under_a_later_name_is_not_a_day(day, configured
         day(name, *(f"S{number},10,100" for number in range(20)))
     config = configured(DAILY)
     assert warned(config, "2026-03-09.csv", "same figures") and warned(config, "stale")
+
+
+@pytest.fixture(params=["with a calendar", "alone"])
+def read_week(request, day, configured, tmp_path):
+    """Reads 4 to 9 March, on each of which 100 stocks trade 6,000, but for the days that a test gives other stocks."""
+
+    def read_week(changes):
+        for number, stocks in (dict.fromkeys((4, 5, 6, 9), range(100)) | changes).items():
+            day(f"2026-03-0{number}", *(f"S{stock},{number},6000" for stock in stocks))
+        return read_alone([tmp_path / "closes"], "IN") if request.param == "alone" else configured(DAILY)
+
+    return read_week
+
+
+@pytest.mark.parametrize(
+    ("number", "stocks"), [(4, range(37)), (6, range(37)), (9, range(37)), (6, range(95)), (6, range(50, 100))]
+)
+def test_a_day_cut_short_is_warned_of_and_lowers_no_adv(read_week, number, stocks):
+    read = read_week({number: stocks})
+    assert {*shown(read, "adv").values()} == {(6000,)} and warned(read, f"2026-03-0{number}.csv", "cut short")
+
+
+def test_a_few_stocks_that_did_not_trade_are_not_a_day_cut_short(read_week):
+    read = read_week({6: [stock for stock in range(100) if stock % 12]})
+    assert figures(read)["S12"] == ("9", 4500) and not warned(read, "closes")
+
+
+def test_a_stray_file_of_a_sunday_is_not_a_day(read_week, day):
+    day("2026-03-08", "S1,8,1")
+    read = read_week({})
+    assert {*figures(read).values()} == {("9", 6000)} and warned(read, "2026-03-08.csv", "not a trading day")
+
+
+@pytest.mark.parametrize(
+    ("calendar", "adv"),
+    [({}, 200), ({"trading_days": ["2026-03-08"]}, 400), ({"holidays": ["2026-03-06"]}, 300)],
+)
+def test_mkt_5_the_markets_calendar_says_which_days_count(day, configured, calendar, adv):
+    for number, volume in ((6, 100), (8, 800), (9, 300)):
+        day(f"2026-03-0{number}", f"A,10,{volume}")
+    assert figures(configured(LIST, DAILY, calendar=calendar))["A"] == ("10", adv)
+
+
+def test_a_lone_file_of_a_closed_day_is_used_with_a_warning(day, configured):
+    day("2026-03-08", "A,10,100")
+    config = configured(LIST, DAILY)
+    assert figures(config)["A"] == ("10", 100) and warned(config, "not a trading day")
+
+
+def test_a_gap_among_the_days_of_the_adv_is_warned_of(day, configured):
+    day("2026-01-05", "A,10,100")
+    folder = day("2026-03-09", "A,10,300").parent
+    assert warned(configured(LIST, DAILY), "follows a gap", "2026-01-06 to 2026-03-06")
+    assert warned(read_alone([folder], "IN"), "follows a gap", "2026-01-06")
+    day("2026-03-05", "A,10,200")
+    assert warned(configured(LIST, DAILY, adv_days=2), "no file counts for 2026-03-06,")
+    assert not warned(configured(LIST, DAILY, adv_days=2, calendar={"holidays": ["2026-03-06"]}), "follows a gap")
+
+
+def test_mkt_17_a_reload_gives_a_running_venue_the_new_days_file(day, configured):
+    async def scenario():
+        day("2026-03-06", "A,10,100")
+        service = Service(configured(LIST, DAILY))
+        await service.start()
+        try:
+            stock = service.sequencer.engine.listing.stocks["A"]
+            assert (stock.prev_close, stock.adv) == (10 * SCALE, 100)
+            day("2026-03-09", "A,11,300")
+            await service.reload("test")
+            stock = service.sequencer.engine.listing.stocks["A"]
+            assert (stock.prev_close, stock.adv) == (11 * SCALE, 200)
+        finally:
+            await service.stop()
+
+    asyncio.run(scenario())
 
 
 def test_a_bad_row_or_file_does_not_refuse_the_mornings_load(day, save, configured):

@@ -9,7 +9,9 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
+from venue.markets.calendars.libraries import SATURDAY
 from venue.markets.faults import Fault, InputError, some
+from venue.markets.lists.coverage import gaps, partial_days
 from venue.markets.lists.dates import date_in
 from venue.markets.lists.parsing import FIGURES, Parsed, Stated
 
@@ -24,6 +26,7 @@ class Period(Struct, frozen=True):
     adv_days: int = 30
     last_closed: date = date.max  # the latest whose trading is over
     previous: date = date.min  # the trading day before today
+    trades_on: Callable[[date], bool] | None = None  # by the market's calendar
 
 
 class Line(Struct, gc=False):
@@ -80,13 +83,15 @@ class Days:
     def _market(self, days: dict[date, dict[str, Line]], period: Period) -> list[Line]:
         for day in sorted(day for day in days if day > period.last_closed):
             self._warn(days[day], f"is of {day}, whose trading is not over, so its closes and volumes are not used yet")
-        past = self._without_copies({day: days[day] for day in sorted(days) if day <= period.last_closed})
+        past = {day: days[day] for day in sorted(days) if day <= period.last_closed}
+        past = self._without_copies(self._without_closed(past, period))
         if not past:
             return [replace(line, stated=_without_figures(line.stated)) for line in days[min(days)].values()]
         latest, window = max(past), list(past)[-period.adv_days :]
         if latest < period.previous:
             self._warn(past[latest], f"is stale: it is of {latest}, and the last trading day was {period.previous}")
         counted = [day for day in window if any("volume" in line.stated for line in past[day].values())]
+        partial = self._check_coverage({day: past[day] for day in window}, period)
         lines, old_closes = [], []
         for symbol in dict.fromkeys(symbol for day in reversed(window) for symbol in past[day]):
             own = {day: past[day][symbol] for day in past if symbol in past[day]}
@@ -95,13 +100,40 @@ class Days:
             if closed := [day for day, line in own.items() if "prev_close" in line.stated]:
                 stated["prev_close"] = own[closed[-1]].stated["prev_close"]
                 old_closes += [symbol] * (closed[-1] < latest)
-            # A day without the stock is one on which it did not trade, unless it was yet to be listed.
-            if volumes := [own[day].stated.get("volume", 0) if day in own else 0 for day in counted if day >= first]:
+            # On a day without the stock it did not trade, unless it was yet to be listed or rows are lost.
+            known = [day for day in counted if day in own or (day > first and day not in partial)]
+            if volumes := [own[day].stated.get("volume", 0) if day in own else 0 for day in known]:
                 stated["volume"] = (2 * sum(volumes) + len(volumes)) // (2 * len(volumes))
             lines.append(replace(last, stated=stated))
         if old_closes:
             self._warn(past[latest], f"has no close for {some(old_closes)}, so each keeps its last before {latest}")
         return lines
+
+    def _check_coverage(self, days: dict[date, dict[str, Line]], period: Period) -> set[date]:
+        """Returns the days that have only some of their rows."""
+        if missing := list(gaps(list(days), period.trades_on)):
+            cause = (
+                f"follows a gap: no file counts for {some(missing)}, so ADVs are of {len(days)} days since {min(days)}"
+            )
+            self._warn(days[max(days)], cause)
+        partial = list(partial_days(days))
+        for day in partial:
+            counts = f"{len(days[day]):,} stocks for {day}, where another day has {max(map(len, days.values())):,}"
+            self._warn(days[day], f"has {counts}; was it cut short? The day is left out of the ADVs of those it lacks")
+        return set(partial)
+
+    def _without_closed(self, days: dict[date, dict[str, Line]], period: Period) -> dict[date, dict[str, Line]]:
+        """With no calendar, a weekend's file is taken for a special session unless it is partial."""
+        if period.trades_on:
+            closed = [day for day in days if not period.trades_on(day)]
+        else:
+            closed = [day for day in partial_days(days) if day.weekday() >= SATURDAY]
+        kept = {day: lines for day, lines in days.items() if day not in closed}
+        for day in closed:
+            outcome = "so it is not counted" if kept else "but is used for want of another"
+            advice = "correct its date, or list the day under `calendar` in `trading_days`"
+            self._warn(days[day], f"is of {day}, which is not a trading day, {outcome}; {advice}")
+        return kept or days
 
     def _without_copies(self, days: dict[date, dict[str, Line]]) -> dict[date, dict[str, Line]]:
         """On a holiday, a download may give the last day's file again under a new name."""
