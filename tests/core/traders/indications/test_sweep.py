@@ -4,8 +4,9 @@ import pytest
 
 from tests.support.core import STOCK
 from tests.support.traders import Floor
-from venue.core.model.commands import BlotterLine, Fault, Particulars, SweepBlotter
+from venue.core.model.commands import BlotterLine, ChangeIndication, Fault, Particulars, SweepBlotter
 from venue.core.model.events import Refused, Swept
+from venue.core.model.units import SCALE
 
 TENCENT, HSBC = "KYG875721634", "GB0005405286"
 STOCKS = f"""symbol,market,lot,adv,prev_close,isin,sedol,currency
@@ -84,6 +85,12 @@ def test_ind_10_a_firm_that_cannot_indicate_is_refused_whole():
         ("700 HK", {"currency": "USD"}, "wrong_security"),
         ("700 HK", {"types": ()}, "wrong_security"),
         ("HSBA LN", {"codes": (HSBC,)}, "wrong_security"),
+        *((name, {"codes": (HSBC,)}, "wrong_security") for name in ("HSBA", "LON:HSBA", "HSBA-GB", "5-GB")),
+        *((name, {"codes": (TENCENT,)}, "wrong_security") for name in ("TCEHY", "TENCENT ADR")),
+        *((name, {"codes": (TENCENT,)}, STOCK) for name in ("700", "700-HK", "Tencent Holdings")),
+        (HSBC, {"codes": ("HSBA",)}, "wrong_security"),
+        (HSBC, {"codes": ("5 HK",)}, "0005.HK"),
+        ("HSBA", {"codes": (HSBC,), "currency": "HKD"}, "0005.HK"),
         ("HSBA.L", {"codes": (HSBC,)}, "wrong_security"),
         ("HSBA", {"codes": (HSBC,), "exchange": "LSE"}, "wrong_security"),
         ("HSBA", {"codes": (HSBC,), "currency": "GBP"}, "wrong_security"),
@@ -93,6 +100,33 @@ def test_mkt_16_a_rows_other_names_are_tried_and_no_stock_is_guessed(symbol, sai
     floor = Floor(instruments=STOCKS)
     swept = sweep(floor, (symbol, "buy", 8_000, None, 0, "", Particulars(**said)))
     assert [*on_offer(floor), *(line.code for line in swept.skipped)] == [meant]
+
+
+@pytest.mark.parametrize(("limit", "added"), [(9, 0), (920, 0), (85, 1), (None, 1)])
+def test_mkt_16_an_isin_alone_does_not_carry_a_foreign_limit(limit, added):
+    assert sweep(Floor(instruments=STOCKS), (HSBC, "sell", 8_000, limit and limit * SCALE)).added == added
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "is_outside"),
+    [
+        ([(100, 400), (200, 390)], [(0, 400), (190, 390)], {190: True}),
+        ([(100, 400), (200, 390)], [(80, 390), (90, 400)], {80: True, 90: False}),
+        ([(100, 400), (200, 390)], [(200, 380)], {200: True}),
+        ([(100, 400), (200, 390)], [(90, 400)], {90: False}),
+        ([(100, 400), (200, 400)], [(90, 400), (190, 400)], {90: False, 190: True}),
+        ([(100, 400), (200, 400)], [(90, 400)], {90: True}),
+        ([(100, 400), (200, 390)], [(90, 380)], {90: True}),
+    ],
+)
+def test_ind_10_a_sweep_does_not_revive_an_order_set_outside(before, after, is_outside):
+    floor = Floor()
+    sweep(floor, *((STOCK, "buy", size * 1000, limit * SCALE) for size, limit in before))
+    [second] = [view for view in floor.engine.traders.indications("alpha", "ann") if view.available == 200_000]
+    floor.do(ChangeIndication("alpha", "ann", second.id, state="outside"))
+    sweep(floor, *((STOCK, "buy", size * 1000, limit * SCALE) for size, limit in after))
+    views = floor.engine.traders.indications("alpha", "ann")
+    assert {view.available // 1000: view.state == "outside" for view in views} == is_outside
 
 
 def test_ind_10_a_traders_corrected_columns_outlast_a_restart():

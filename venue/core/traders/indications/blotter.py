@@ -1,6 +1,7 @@
 """The sweep of a whole blotter. A line that cannot be traded now is left out, and the rest are taken (IND-10)."""
 
 from collections import Counter
+from collections.abc import Callable
 
 from venue.core.firms.participants import Participant, Participants
 from venue.core.kernel.context import Context
@@ -42,7 +43,7 @@ class Blotter:
             if indication.source == "blotter" and (indication.trader in traders or indication.sender == command.trader)
         ]
         lines, skipped = self._sift(command, firm, old)
-        paired, gone = _pair(lines, old)
+        paired, gone, doubtful = _pair(lines, old)
         self._indications.end(gone, "requested", "the latest sweep did not take it", "IND-1", tell=False)
         added = changed = 0
         for place, ((trader, symbol, side), line) in enumerate(lines):
@@ -52,6 +53,9 @@ class Blotter:
                 self._entry.enter((firm.name, trader), stock, side, _terms(line), "blotter", command.trader)
                 added += 1
             elif _terms(line) != _stated(indication):
+                if place in doubtful and indication.state != "outside":
+                    self._indications.set_state(indication, "outside")
+                    self._indications.step(indication, "changed", "IND-10", quantity=indication.working, text="outside")
                 # A quantity that the file merely repeats does not know of the trades since, and must not undo them.
                 quantity = None if line.quantity == indication.stated else line.quantity
                 self._entry.restate(indication, quantity, line.limit, line.placed_away)
@@ -72,7 +76,7 @@ class Blotter:
                 skipped.append(SkippedLine(line.row, line.symbol, line.fault.code, line.fault.text))
             elif line.quantity:
                 try:
-                    stock = stock_of_row(self._listing.lines, line.symbol, line.particulars)
+                    stock = stock_of_row(self._listing.lines, line.symbol, line.particulars, line.limit)
                     self._entry.check(firm, trader, stock, _terms(line))
                     check_room(others + len(lines) + 1, counts[stock.symbol] + 1)
                 except Refusal as refusal:
@@ -91,19 +95,34 @@ def _stated(indication: Indication) -> tuple[int, int | None, int]:
     return indication.stated, indication.limit, indication.placed_away
 
 
+# A file does not say which order a line is. These are the signs, the surest first.
+_SIGNS: tuple[Callable[[BlotterLine, Indication], bool], ...] = (
+    lambda line, held: _terms(line) == _stated(held),
+    lambda line, held: line.limit == held.limit and line.quantity <= held.stated,
+    lambda line, held: line.limit == held.limit,
+    lambda line, held: line.quantity == held.stated,
+    lambda line, held: line.quantity <= held.stated,
+    lambda line, held: True,
+)
+
+
 def _pair(
     lines: list[tuple[Key, BlotterLine]], old: list[Indication]
-) -> tuple[dict[int, Indication], list[Indication]]:
-    """Each line's indication, by its place, and those left over. Unchanged lines choose first."""
+) -> tuple[dict[int, Indication], list[Indication], set[int]]:
+    """Each line's indication, by its place; those left over; and the lines that could as well be one set outside."""
     free: dict[Key, list[Indication]] = {}
-    for indication in old:
+    for indication in sorted(old, key=lambda indication: indication.stated):
         free.setdefault((indication.trader, indication.symbol, indication.side), []).append(indication)
     paired: dict[int, Indication] = {}
-    for exactly in (True, False):
-        for place, (key, line) in enumerate(lines):
-            choices = [] if place in paired else free.get(key, [])
-            for index, indication in enumerate(choices):
-                if not exactly or _stated(indication) == _terms(line):
-                    paired[place] = choices.pop(index)
-                    break
-    return paired, [indication for choices in free.values() for indication in choices]
+    doubtful: set[int] = set()
+    waiting = sorted(enumerate(lines), key=lambda item: -item[1][1].quantity)  # the largest has the fewest choices
+    for fits in _SIGNS:
+        for place, (key, line) in waiting:
+            if choices := [held for held in free.get(key, ()) if fits(line, held)]:
+                paired[place] = choices[0]
+                free[key] = [held for held in free[key] if held is not choices[0]]
+                if any(held.state == "outside" for held in choices):
+                    doubtful.add(place)
+        waiting = [item for item in waiting if item[0] not in paired]
+    taken = {indication.id for indication in paired.values()}
+    return paired, [indication for indication in old if indication.id not in taken], doubtful

@@ -12,13 +12,18 @@ from venue.core.model.terms import CodeKind, Refusal
 
 _ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
 _SUFFIX = re.compile(r"\S+\.([A-Z]{1,2})")
+_COMPANY = re.compile(r"[A-Za-z &]+\.?")
+_RECEIPTS = frozenset(("ADR", "ADS", "GDR", "CDR", "SDR"))
+_MOST_TICKER_LETTERS = 6
+_MOST_AWAY_PCT = 20
 _KINDS: tuple[CodeKind, ...] = ("ric", "bloomberg", "sedol")
 
 
-def stock_of_row(lines: Lines, symbol: str, said: Particulars | None) -> Stock:
+def stock_of_row(lines: Lines, symbol: str, said: Particulars | None, limit: int | None) -> Stock:
     """Raises Refusal unless all that the row says fits one listed line."""
     if said is None:
-        return lines.typed(symbol) or stock_of_row(lines, symbol, Particulars())
+        named = lines.typed(symbol)
+        return named if named and not _is_isin(symbol) else stock_of_row(lines, symbol, Particulars(), limit)
     names = (symbol, *said.codes)
     isin = next(filter(_is_isin, names), "")
     if symbol == isin:
@@ -34,7 +39,35 @@ def stock_of_row(lines: Lines, symbol: str, said: Particulars | None) -> Stock:
     if not said.currency and any(_is_abroad(stock, place) for place in (said.exchange, *map(_place, names))):
         text = "the row is for another exchange's line of that security; state the currency if this one is meant"
         raise Refusal("wrong_security", text, "MKT-16")
+    tickers = [name for name in names if not _is_isin(name)]
+    if isin and not (said.currency or any(_typed(lines, name, said.exchange) is stock for name in tickers)):
+        _check_isin_alone(stock, [] if said.exchange else tickers, limit)
     return stock
+
+
+def _check_isin_alone(stock: Stock, tickers: list[str], limit: int | None) -> None:
+    """An ISIN names a security on every exchange, so nothing else in the row may point to another of its lines."""
+    if not all(_could_name(stock, ticker) for ticker in tickers):
+        cause = "that ticker is not listed"
+    elif limit and (price := stock.reference) and abs(limit - price) * 100 > price * _MOST_AWAY_PCT:
+        cause = f"the limit is over {_MOST_AWAY_PCT}% from the listed line's price"
+    else:
+        return
+    text = f"{cause}, and the ISIN may mean another exchange's line; state the currency if this one is meant"
+    raise Refusal("wrong_security", text, "MKT-16")
+
+
+def _could_name(stock: Stock, text: str) -> bool:
+    """The line's own code, or a company's name. `HSBA`, `LON:HSBA` and `TCEHY` are neither."""
+    words, code = _words(text), stock.symbol.split(".")[0].lstrip("0")
+    if code in words:
+        return all(word in (*_words(stock.symbol), "EQUITY") or not _is_abroad(stock, word) for word in words)
+    is_long = _COMPANY.fullmatch(text) and any(len(word) > _MOST_TICKER_LETTERS for word in words)
+    return words == _words(stock.instrument.name) or bool(is_long and _RECEIPTS.isdisjoint(words))
+
+
+def _words(text: str) -> list[str]:
+    return [word.lstrip("0") for word in re.findall(r"[A-Z0-9&]+", text.upper())]
 
 
 def _is_isin(name: str) -> bool:

@@ -88,7 +88,9 @@ common:
                GBX, ZAR, SEK, NOK, DKK, VND]
   currency_signs: {US$: USD, HK$: HKD, S$: SGD, C$: CAD, A$: AUD, NT$: TWD, €: EUR, £: GBP, ₹: INR, ₩: KRW, pence: GBX}
   scales: [pct, percent, bp, bps, cents, ticks, offset, lots, k, m, mm, mn, thousands, millions, "000", 000s]
-  exchanges: {HKEX: XHKG, HONG KONG: XHKG, BSE: XBOM, KRX: XKRX, TSX: XTSE, TSXV: XTSX, IDX: XIDX, SET: XBKK}
+  exchanges: {HKEX: XHKG, BSE: XBOM, KRX: XKRX, TSX: XTSE, TSXV: XTSX, IDX: XIDX, SET: XBKK, HONG KONG: XHKG,
+              SINGAPORE: SG, KOREA: KR, SOUTH KOREA: KR, TAIWAN: TW, INDIA: IN, INDONESIA: ID, MALAYSIA: MY,
+              THAILAND: TH, PHILIPPINES: PH, PAKISTAN: PK, CANADA: CA}
 
 fix:
   columns:
