@@ -8,13 +8,17 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from venue.core.model.commands import BlotterLine
 from venue.core.model.trader_views import MOST_BLOTTER_LINES
 from venue.markets.faults import Fault, InputError
+from venue.markets.files import unpacked
 from venue.markets.tables import Column, Row, Table, read_table
 from venue.web.api.blotter.columns import AMOUNTS, ColumnReading, Contents, Layout
-from venue.web.api.blotter.rows import RowReader, is_total, name_column
+from venue.web.api.blotter.rows import RowReader, name_column
+from venue.web.api.blotter.sheet import faults_of_looks
+from venue.web.api.blotter.totals import is_total, totals_among
 from venue.web.http.errors import ApiError, Error
 
 MOST_BYTES = 8 * 2**20
@@ -66,16 +70,21 @@ def read_blotter(data: bytes, content_type: str = "", corrections: Mapping[str, 
     faults = [*table.faults, *(Fault(table.name, table.header_line, cause) for cause in causes)]
     if rows and rows[-1] is table.rows[-1] and _stops_short(data, table):
         faults.append(Fault(table.name, rows.pop().line, "the file stops in the middle of this row"))
-    lines = []
+    try:
+        looks = faults_of_looks(unpacked(table.name, data, MOST_BYTES), rows, layout) if table.grid.sheet else {}
+    except ValueError as error:
+        raise BadBlotter([Fault(table.name, 0, str(error))], layout.named_columns()) from None
+    lines, reader = [], RowReader(layout)
     if layout.has_quantity:
-        reader = RowReader(layout)
         for row in rows:
             try:
-                lines.append(reader.line(row))
+                lines.append(reader.left_out(row, looks[row.line]) if row.line in looks else reader.line(row))
             except ValueError as error:
                 faults.append(Fault(table.name, row.line, str(error)))
     if faults:
         raise BadBlotter(faults, layout.named_columns())
+    totals = totals_among(rows, lines, layout)
+    lines = [replace(line, quantity=0, fault=totals[line.row]) if line.row in totals else line for line in lines]
     return Blotter(lines, layout.named_columns())
 
 

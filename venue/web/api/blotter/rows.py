@@ -7,7 +7,7 @@ from venue.core.model.terms import InstrumentType, Side, one_currency
 from venue.core.model.units import MOST_QUANTITY
 from venue.markets import names
 from venue.markets.faults import quoted
-from venue.markets.tables import Row, header_key
+from venue.markets.tables import Row
 from venue.web.api.blotter import dialects
 from venue.web.api.blotter.columns import Layout
 from venue.web.api.blotter.dialects import word_key
@@ -25,19 +25,6 @@ _PARTICULAR = ("exchange", "currency", "security_type")
 def name_column(number: int) -> str:
     """Several columns may name the stock."""
     return f"symbol {number}" if number else "symbol"
-
-
-def is_total(row: Row) -> bool:
-    """It is no order, and its first cell is such as `Total`, `Total: 3 orders` or `HK Total`."""
-    side = row.cells.get("side", "")
-    if side and row.cells.get("symbol") and not _says_total(side):
-        return False
-    return any(map(_says_total, (next(filter(str.strip, row.written), ""), row.cells.get("symbol", ""), side)))
-
-
-def _says_total(cell: str) -> bool:
-    words = cell.split()
-    return any(header_key(word) in dialects.TOTALS for word in words[:1] + words[-1:])
 
 
 class RowReader:
@@ -73,6 +60,11 @@ class RowReader:
         limit = self._limit(row, kind)
         particulars = None if self._is_plain else self._particulars(row, codes, limit)
         return BlotterLine(row.line, symbol, side, quantity, limit, placed_away, trader, particulars)
+
+    def left_out(self, row: Row, fault: Fault) -> BlotterLine:
+        """Only the names are read, as nothing else in such a row need make sense."""
+        symbol = next(filter(None, map(row.cells.get, self._names)), "")[:_MOST_TEXT]
+        return BlotterLine(row.line, str(symbol), "buy", 0, trader=row.text("trader")[:_MOST_TEXT], fault=fault)
 
     def _left(self, row: Row) -> tuple[int, int]:
         """The shares on offer, and those of them at other brokers. Of several ways to count, the least is taken."""
