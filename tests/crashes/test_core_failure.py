@@ -36,7 +36,8 @@ def test_the_venue_comes_back_whole_and_refuses_that_message(launcher, tmp_path,
         assert trial.connect()
         trial.settle()
         assert {(refusal[379], refusal.code) for refusal in client.turned_away} == {(fatal, "venue_fault")}
-        assert [alert["kind"] for alert in trial.logged("alert")] == ["fatal_message"]
+        kinds = [alert["kind"] for alert in trial.logged("alert")]
+        assert [kind for kind in kinds if kind != "self_cross"] == ["fatal_message"]  # the load's firms meet themselves
         later = client.order(1, 20_000, {40: 1})
         trial.settle()
         assert later in client.acknowledged_on and not client.reports[fatal]

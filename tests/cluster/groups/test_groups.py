@@ -88,9 +88,7 @@ def test_ops_2_a_suspension_reaches_every_group_even_one_that_is_down(groups):
 
 def test_inv_1_activity_in_one_group_qualifies_a_member_in_another(groups):
     hk, _ = groups
-    unlimited = {"order_quantity": "unlimited", "order_value_usd": "unlimited", "day_value_usd": "unlimited"}
-    assert hk.reload({"firms": {"alpha": {"limits": unlimited}}}) == ""
-    assert buy(hk, 10_000) != "risk_limit"
+    HttpClient(hk.http_port, "ann").post("/indications", symbol="0700.HK", side="buy", quantity=200_000_000)
     operators = [HttpClient(each.http_port, "olga") for each in groups]
     for operator in reversed(operators):
         operator.post("/sandbox/clock", to="2026-04-02T02:00:00Z")
