@@ -79,7 +79,7 @@ def check_settlement(asked: Settlement, order: Order, stock: Stock) -> None:
     market, days = stock.market, stock.market.setup.reporting.settlement_days
     trade_days = (market.day, local_day(order.entered_us, market.setup.timezone))
     dates = [market.settlement_day(day, stock.currency) for day in trade_days]
-    if asked.days not in (None, days) or (asked.day and asked.day not in dates):
+    if not asked.fits(days, dates):
         raise unsupported(f"trades settle only on the market's own cycle, T+{days}, which today gives {dates[0]}")
 
 

@@ -16,6 +16,10 @@ class Settlement(Struct, array_like=True, frozen=True):
     days: int | None
     day: date | None
 
+    def fits(self, days: int, dates: list[date]) -> bool:
+        """Whether it asks for nothing but this cycle, and one of these dates."""
+        return self.days in (None, days) and (self.day is None or self.day in dates)
+
 
 class NewOrder(Command):
     session: str

@@ -110,9 +110,7 @@ class AllocationRequests:
         if day > market.day:
             raise bad_allocation("the trade date has not come")
         asked, days = command.settlement, market.setup.reporting.settlement_days
-        if asked and (
-            asked.days not in (None, days) or asked.day not in (None, market.settlement_day(day, stock.currency))
-        ):
+        if asked and not asked.fits(days, [market.settlement_day(day, stock.currency)]):
             raise Refusal("unsupported", f"trades settle only on the market's own cycle, T+{days}", "ORD-9")
         return stock, day
 
