@@ -15,6 +15,7 @@ START = "2026-03-10T13:05:00+08:00"
 
 class SampleStock(NamedTuple):
     symbol: str
+    name: str
     market: str
     lot: int
     adv: int
@@ -26,33 +27,33 @@ class SampleStock(NamedTuple):
 
 # Simulated firms keep orders in these, so an order from outside finds a contra.
 ORDER_STOCKS = (
-    SampleStock("0700.HK", "HK", 100, 20_000_000, "500", "0.5", 10_000),
-    SampleStock("0005.HK", "HK", 400, 18_000_000, "85", "0.05", 40_000),
-    SampleStock("RELIANCE.NS", "IN", 1, 9_000_000, "1400", "0.1", 25_000),
-    SampleStock("D05.SI", "SG", 100, 4_000_000, "44", "0.01", 20_000),
-    SampleStock("005930.KS", "KR", 1, 15_000_000, "70000", "100", 30_000),
-    SampleStock("2330.TW", "TW", 1000, 30_000_000, "1000", "5", 50_000),
-    SampleStock("PTT-R.BK", "TH", 100, 50_000_000, "32", "0.25", 400_000, "nvdr"),
-    SampleStock("RY.TO", "CA", 100, 3_000_000, "200", "0.01", 5_000),
+    SampleStock("0700.HK", "Tencent", "HK", 100, 20_000_000, "500", "0.5", 10_000),
+    SampleStock("0005.HK", "HSBC", "HK", 400, 18_000_000, "85", "0.05", 40_000),
+    SampleStock("RELIANCE.NS", "Reliance Industries", "IN", 1, 9_000_000, "1400", "0.1", 25_000),
+    SampleStock("D05.SI", "DBS Group", "SG", 100, 4_000_000, "44", "0.01", 20_000),
+    SampleStock("005930.KS", "Samsung Electronics", "KR", 1, 15_000_000, "70000", "100", 30_000),
+    SampleStock("2330.TW", "TSMC", "TW", 1000, 30_000_000, "1000", "5", 50_000),
+    SampleStock("PTT-R.BK", "PTT (NVDR)", "TH", 100, 50_000_000, "32", "0.25", 400_000, "nvdr"),
+    SampleStock("RY.TO", "Royal Bank of Canada", "CA", 100, 3_000_000, "200", "0.01", 5_000),
 )
 # Simulated traders indicate in these, opposite the visitor's blotter.
 MATCH_STOCKS = (
-    SampleStock("9988.HK", "HK", 100, 60_000_000, "120", "0.1", 400_000),
-    SampleStock("1299.HK", "HK", 200, 25_000_000, "72", "0.05", 600_000),
-    SampleStock("0388.HK", "HK", 100, 5_000_000, "420", "0.2", 80_000),
-    SampleStock("INFY.NS", "IN", 1, 7_000_000, "1500", "0.1", 250_000),
+    SampleStock("9988.HK", "Alibaba", "HK", 100, 60_000_000, "120", "0.1", 400_000),
+    SampleStock("1299.HK", "AIA Group", "HK", 200, 25_000_000, "72", "0.05", 600_000),
+    SampleStock("0388.HK", "HKEX", "HK", 100, 5_000_000, "420", "0.2", 80_000),
+    SampleStock("INFY.NS", "Infosys", "IN", 1, 7_000_000, "1500", "0.1", 250_000),
 )
-BROKER_BLOCK_STOCK = SampleStock("0941.HK", "HK", 500, 20_000_000, "84", "0.05", 300_000)
-INVITATION_STOCK = SampleStock("3690.HK", "HK", 100, 40_000_000, "110", "0.1", 350_000)
-QUIET_STOCK = SampleStock("2318.HK", "HK", 500, 35_000_000, "58", "0.05", 500_000)
+BROKER_BLOCK_STOCK = SampleStock("0941.HK", "China Mobile", "HK", 500, 20_000_000, "84", "0.05", 300_000)
+INVITATION_STOCK = SampleStock("3690.HK", "Meituan", "HK", 100, 40_000_000, "110", "0.1", 350_000)
+QUIET_STOCK = SampleStock("2318.HK", "Ping An Insurance", "HK", 500, 35_000_000, "58", "0.05", 500_000)
 # The feed gets this one wrong now and then. No simulated firm trades it, so nothing is held up.
-BAD_TICK_STOCK = SampleStock("0016.HK", "HK", 500, 4_000_000, "90", "0.05", 100_000)
+BAD_TICK_STOCK = SampleStock("0016.HK", "Sun Hung Kai Properties", "HK", 500, 4_000_000, "90", "0.05", 100_000)
 # The visitor's worked orders are in these. They have no contra here, which would fill them at once.
-TIMED_STOCK = SampleStock("1211.HK", "HK", 100, 25_000_000, "100", "0.1", 180_000)
-VOLUME_STOCK = SampleStock("1810.HK", "HK", 200, 120_000_000, "40", "0.05", 400_000)
+TIMED_STOCK = SampleStock("1211.HK", "BYD", "HK", 100, 25_000_000, "100", "0.1", 180_000)
+VOLUME_STOCK = SampleStock("1810.HK", "Xiaomi", "HK", 200, 120_000_000, "40", "0.05", 400_000)
 # The firm that serves itself probes in one of these, and last week's trades were in the other.
-PROBED_STOCK = SampleStock("0883.HK", "HK", 100, 100_000_000, "20", "0.02", 100_000)
-PAST_STOCK = SampleStock("0939.HK", "HK", 1000, 300_000_000, "8", "0.01", 500_000)
+PROBED_STOCK = SampleStock("0883.HK", "CNOOC", "HK", 100, 100_000_000, "20", "0.02", 100_000)
+PAST_STOCK = SampleStock("0939.HK", "China Construction Bank", "HK", 1000, 300_000_000, "8", "0.01", 500_000)
 STOCKS = (
     *ORDER_STOCKS,
     *MATCH_STOCKS,
@@ -130,8 +131,8 @@ def _markets() -> dict[str, Any]:
 
 
 def write_sample(folder: Path, fix_port: int, http_port: int) -> Path:
-    rows = [f"{s.symbol},{s.market},{s.lot},{s.adv},{s.close},{s.tick},{s.flags}\n" for s in STOCKS]
-    (folder / "instruments.csv").write_text("symbol,market,lot,adv,prev_close,tick,flags\n" + "".join(rows))
+    rows = [f"{s.symbol},{s.name},{s.market},{s.lot},{s.adv},{s.close},{s.tick},{s.flags}\n" for s in STOCKS]
+    (folder / "instruments.csv").write_text("symbol,name,market,lot,adv,prev_close,tick,flags\n" + "".join(rows))
     staff: dict[str, Any] = {role: {"role": role, "password": PASSWORD} for role in STAFF}
     staff["coverage"]["firms"] = [VISITOR[0]]
     config = {

@@ -30,6 +30,9 @@ class QuoteView(Struct, frozen=True, gc=False):
     open: bool  # the block book is within its hours
     market: str
     off_tick: tuple[str, ...]  # those of the bid, ask, mid and last that cannot be proposed (MKT-18)
+    name: str
+    adv: int | None
+    fx: int | None  # of its currency to the US dollar
 
 
 class EarlyCloseView(Struct, frozen=True, gc=False):
@@ -47,13 +50,11 @@ class StockView(Struct, frozen=True, gc=False):
     market: str
     isin: str
     order_minimum: int
-    adv: int | None
     hours: dict[Book, tuple[int, int]]
     routing: bool
     worked: bool
     most_participation_pct: int | None
     early_close: EarlyCloseView | None
-    name: str
 
 
 class MarketView(Struct, frozen=True, gc=False):
@@ -80,13 +81,11 @@ def stock_view(stock: Stock, now_us: int) -> StockView:
         market=market.code,
         isin=stock.instrument.isin,
         order_minimum=stock.order_minimum,
-        adv=stock.adv,
         hours=hours,
         routing=routing,
         worked=worked,
         most_participation_pct=(setup.most_participation_pct or None) if worked else None,
         early_close=_early_close(market),
-        name=stock.instrument.name,
     )
 
 
@@ -109,6 +108,9 @@ def quote_view(stock: Stock, now_us: int) -> QuoteView:
         open=start_us <= now_us < end_us,
         market=stock.market.code,
         off_tick=tuple(name for name, price in prices if price and price % (tick_at(stock, price) or 1)),
+        name=stock.instrument.name,
+        adv=stock.adv,
+        fx=stock.fx,
     )
 
 

@@ -36,7 +36,7 @@ class Snapshot(Struct):
     quotes: list[Quote] = msgspec.field(default_factory=list)
 
     def symbols(self) -> set[str]:
-        rows: list[Row] = [*self.indications, *self.invitations, *self.orders]
+        rows: list[Row] = [*self.indications, *self.invitations, *self.orders, *self.trades]
         return {row.symbol for row in rows}
 
 

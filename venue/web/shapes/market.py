@@ -34,13 +34,17 @@ class Quote(Struct):
     open: bool
     market: str
     off_tick: list[str]
+    name: str
+    adv: int | None
+    fx: str | None
 
     @classmethod
     def of(cls, view: QuoteView) -> Self:
         return cls(
             view.symbol, decimal_text(view.bid), decimal_text(view.ask), decimal_text(view.mid),
             decimal_text(view.last), decimal_text(view.prev_close), view.halted, view.suspended, view.restricted,
-            view.lot, view.minimum, view.currency, view.open, view.market, list(view.off_tick),
+            view.lot, view.minimum, view.currency, view.open, view.market, list(view.off_tick), view.name, view.adv,
+            decimal_text(view.fx),
         )  # fmt: skip
 
 
@@ -114,9 +118,9 @@ class Stock(Struct):
         books = _books(view.hours)
         return cls(
             quote.symbol, view.market, quote.currency, view.isin, quote.lot, quote.minimum, view.order_minimum,
-            view.adv, books, view.routing, Quote.of(quote), inviting, view.worked,
+            quote.adv, books, view.routing, Quote.of(quote), inviting, view.worked,
             decimal_text(view.most_participation_pct), EarlyClosing.of(view.early_close) if view.early_close else None,
-            view.name,
+            quote.name,
         )  # fmt: skip
 
 
