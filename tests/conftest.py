@@ -3,6 +3,8 @@ import inspect
 
 import pytest
 
+pytest_plugins = ["tests.support.ports"]
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_pyfunc_call(pyfuncitem):
