@@ -95,3 +95,11 @@ groups:
         expr: increase(venue_reloads_total{result="refused"}[10m]) > 0
         labels: {severity: warn}
         annotations: {summary: "A change to the configuration was refused. Run venue check."}
+      - alert: VenueCertificateExpiring
+        expr: venue_certificate_expiry_timestamp_seconds - time() < 30 * 86400
+        labels: {severity: warn}
+        annotations: {summary: "A certificate in {{ $labels.key }} expires within 30 days. Renew it, and reload."}
+      - alert: VenueCertificateEnding
+        expr: venue_certificate_expiry_timestamp_seconds - time() < 7 * 86400
+        labels: {severity: page}
+        annotations: {summary: "A certificate in {{ $labels.key }} expires within 7 days, or has expired."}

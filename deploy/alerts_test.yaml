@@ -208,3 +208,25 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warn, result: refused}
             exp_annotations: {summary: "A change to the configuration was refused. Run venue check."}
+  - interval: 1m
+    input_series:
+      # It ends 30 days and 20 minutes from the start, and the next 7 days and 20 minutes.
+      - {series: 'venue_certificate_expiry_timestamp_seconds{key="http.tls.cert"}', values: 2593200x40}
+    alert_rule_test:
+      - {alertname: VenueCertificateExpiring, eval_time: 9m, exp_alerts: []}
+      - {alertname: VenueCertificateEnding, eval_time: 30m, exp_alerts: []}
+      - alertname: VenueCertificateExpiring
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: {severity: warn, key: http.tls.cert}
+            exp_annotations: {summary: "A certificate in http.tls.cert expires within 30 days. Renew it, and reload."}
+  - interval: 1m
+    input_series:
+      - {series: 'venue_certificate_expiry_timestamp_seconds{key="fix.tls.client_ca"}', values: 606000x40}
+    alert_rule_test:
+      - {alertname: VenueCertificateEnding, eval_time: 9m, exp_alerts: []}
+      - alertname: VenueCertificateEnding
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: {severity: page, key: fix.tls.client_ca}
+            exp_annotations: {summary: "A certificate in fix.tls.client_ca expires within 7 days, or has expired."}

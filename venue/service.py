@@ -12,8 +12,8 @@ from typing import Any
 
 import structlog
 
-from venue.config.changes import describe, needs_restart
-from venue.config.loader import ConfigError, Fault, load
+from venue.config.changes import describe
+from venue.config.loader import ConfigError, load_again
 from venue.config.model import Address, Config
 from venue.core.engine import RULES_VERSION, Engine
 from venue.core.model.commands import Start
@@ -21,11 +21,13 @@ from venue.fix.gateway import Gateway
 from venue.record.record import Record
 from venue.record.recovery.recovery import collector_paused
 from venue.runtime.backend import Backend
+from venue.runtime.certificates import CertificateWatch
 from venue.runtime.clock import Clock
 from venue.runtime.garbage import collect_garbage
 from venue.runtime.metrics import Metrics
 from venue.runtime.sequencer import Sequencer
 from venue.runtime.stopped import Stopped
+from venue.web.http.listener import Listener
 from venue.web.pages import metrics_listener
 from venue.web.server import WebServer
 
@@ -45,6 +47,8 @@ class Service:
     sequencer: Sequencer
     gateway: Gateway
     web: WebServer
+    _metrics_listener: Listener
+    _certificates: CertificateWatch
 
     def __init__(self, config: Config, backend: Backend | None = None) -> None:
         self.config = config
@@ -84,14 +88,14 @@ class Service:
             self.fix_port = await self._listen("FIX", self.config.fix.listen, self.gateway.start, self.gateway.stop)
             self.http_port = await self._listen("HTTP", self.config.http.listen, self.web.start, self.web.stop)
             if settings := self.config.metrics:
-                listener = metrics_listener(self.metrics.render)
-                start = partial(listener.start, settings)
-                self.metrics_port = await self._listen("metrics", settings.listen, start, listener.stop)
+                start, stop = partial(self._metrics_listener.start, settings), self._metrics_listener.stop
+                self.metrics_port = await self._listen("metrics", settings.listen, start, stop)
         except BaseException:
             await self.stop()
             raise
         self.record.loaded()
         self._keep_running(collect_garbage(lambda: self.record.head.number))
+        self._keep_running(self._certificates.run())
         self.record.archive.start()
         self._log_warnings()
         self._serving = True
@@ -135,6 +139,8 @@ class Service:
             try:
                 self.gateway.reconfigure(config)
                 self.web.reconfigure(config)
+                if config.metrics:
+                    self._metrics_listener.reconfigure(config.metrics)
             except Exception as error:
                 self._fail(error)  # half a configuration must not trade, and a restart applies the whole
                 raise Stopped from error
@@ -155,7 +161,9 @@ class Service:
         self.web = WebServer(self.config, self.sequencer, self.record, self)
         self.sequencer.outlets += [self.gateway, self.web]
         self.metrics.watch(self.sequencer)
-        for collector in (self.gateway, *self._backend.collectors):
+        self._metrics_listener = metrics_listener(self.metrics.render)
+        self._certificates = CertificateWatch(lambda: self.config, self.sequencer.submit)
+        for collector in (self.gateway, self._certificates, *self._backend.collectors):
             self.metrics.registry.register(collector)
 
     async def _begin_run(self) -> None:
@@ -199,9 +207,7 @@ class Service:
         self._ending.set()
 
     def _read_changes(self) -> tuple[Config, tuple[str, ...]]:
-        config = load(self.config.path)
-        if fixed := needs_restart(self.config, config):
-            raise ConfigError(Fault(str(config.path), 0, f"{change}, which needs a restart") for change in fixed)
+        config = load_again(self.config)
         return config, tuple(describe(self.config, config))
 
     def request_reload(self) -> None:

@@ -220,7 +220,10 @@ def test_the_sample_firms_make_a_live_venue(tmp_path, monkeypatch):
     markets = hong_kong(routing_broker="ROUTER", **guarded_market(profile_market("asia", "HK")))
     config = loaded(tmp_path, sandbox=None, firms="sessions", metrics={"listen": "127.0.0.1:9100"}, **markets)
     assert {firm.role for firm in config.setup.firms.values()} == set(get_args(Role))
-    assert matches(config.sessions["FEED"].password, "feed_password") and config.warnings == ()
+    assert matches(config.sessions["FEED"].password, "feed_password")
+    assert [warning.split(": ")[1:] for warning in config.warnings] == [
+        [name, "has no `tls`, so passwords and orders travel unencrypted"] for name in ("fix", "http")
+    ]
     assert config.sessions["PARTNER"].conditional_tags.tag == 8002
 
 

@@ -7,8 +7,8 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 
-def certificate(folder, name):
-    """The paths of a new certificate and of its key."""
+def certificate(folder, name, from_day=-1, to_day=365):
+    """The paths of a new certificate and of its key. Its days are counted from now."""
     key = ec.generate_private_key(ec.SECP256R1())
     subject = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, name)])
     now = datetime.now(UTC)
@@ -17,8 +17,8 @@ def certificate(folder, name):
         subject,
         key.public_key(),
         x509.random_serial_number(),
-        now - timedelta(days=1),
-        now + timedelta(days=1),
+        now + timedelta(days=from_day),
+        now + timedelta(days=to_day),
     )
     signed = builder.add_extension(x509.SubjectAlternativeName([x509.DNSName("localhost")]), False).sign(
         key, hashes.SHA256()

@@ -19,10 +19,10 @@ from venue.cluster.roles.leader import Leader
 from venue.cluster.roles.lobby import Lobby
 from venue.cluster.roles.standby import Standby
 from venue.cluster.tasks import cancel
-from venue.config.changes import needs_restart
-from venue.config.loader import ConfigError, Fault, load
-from venue.config.model import Config
+from venue.config.loader import ConfigError, load_again
+from venue.config.model import Config, DialTls
 from venue.runtime.backend import Backend
+from venue.runtime.certificates import CertificateWatch
 from venue.runtime.garbage import collect_garbage
 from venue.runtime.metrics import Metrics
 
@@ -59,10 +59,15 @@ class Node:
         async with AsyncExitStack() as opened:
             surveyed = Stream.of_group(self._settings)  # so that its time-outs never cost the writer its connection
             for stream in (self._stream, self._shared, surveyed):
+                stream.connection.tls = self._latest_tls
                 opened.push_async_callback(stream.aclose)
             opened.push_async_callback(cancel, asyncio.create_task(self._metrics.survey(surveyed)))
             while not self._stopping.is_set():
                 await self._take_part()
+
+    def _latest_tls(self) -> DialTls | None:
+        cluster = (self._service.config if self._service else self._config).cluster
+        return cluster.tls if cluster else None
 
     async def _take_part(self) -> None:
         record = Replica(self._config.data_dir, self._config.sandbox is not None, self._stream.name)
@@ -76,14 +81,16 @@ class Node:
     async def _stand_by(self, record: Replica) -> Term | None:
         standby = self._metrics.role = Standby(self._config, self._settings, self._stream, self._ledger, record)
         metrics = Metrics(record)
-        metrics.registry.register(metrics)
-        metrics.registry.register(self._metrics)
+        certificates = CertificateWatch(lambda: self._config)
+        for collector in (metrics, self._metrics, certificates):
+            metrics.registry.register(collector)
         gc.collect()  # the last term's core, which would otherwise be frozen with all else
         async with AsyncExitStack() as opened:
             lobby = Lobby(self._config, metrics.render)
             opened.push_async_callback(lobby.close)
             http_port, metrics_port = await lobby.open()
-            for work in (collect_garbage(lambda: record.head.number), self._reload_standby(standby, metrics)):
+            reloading = self._reload_standby(standby, lobby, metrics)
+            for work in (collect_garbage(lambda: record.head.number), reloading, certificates.run()):
                 opened.push_async_callback(cancel, asyncio.create_task(work))
             record.archive.start()
             node, group = self._settings.node, self._settings.group
@@ -127,13 +134,11 @@ class Node:
             await cancel(working)
         return None if working.cancelled() else working.result()
 
-    async def _reload_standby(self, standby: Standby, metrics: Metrics) -> None:
+    async def _reload_standby(self, standby: Standby, lobby: Lobby, metrics: Metrics) -> None:
         while await self._reload_wanted.wait():
             self._reload_wanted.clear()
             try:
-                config = await asyncio.to_thread(load, self._config.path)
-                if fixed := needs_restart(self._config, config):
-                    raise ConfigError(Fault(str(config.path), 0, f"{line}, which needs a restart") for line in fixed)
+                config = await asyncio.to_thread(load_again, self._config)
             except asyncio.CancelledError:
                 self._reload_wanted.set()  # it has won the lease meanwhile, and reloads as the leader
                 raise
@@ -143,6 +148,7 @@ class Node:
             else:
                 self._config = config
                 standby.reconfigure(config)
+                lobby.reconfigure(config)
                 metrics.reloads.labels("applied").inc()
                 log.info("reloaded", by="SIGHUP")
 

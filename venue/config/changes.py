@@ -5,6 +5,7 @@ from typing import Any
 
 from msgspec import Struct
 
+from venue.config.certificates.expiry import renewals
 from venue.config.model import Config, Password
 from venue.core.model.setup import Commission, Hours
 from venue.core.model.units import SCALE, SECOND, format_decimal
@@ -16,13 +17,18 @@ _TIMES_OF_DAY = ("at_s", "end_s", "half_day_ends_s", "flag_ends_s")
 
 
 def needs_restart(old: Config, new: Config) -> list[str]:
-    """The changes that a running venue cannot take up."""
+    """The changes that a running venue cannot take up. TLS may have other files, but cannot be turned on or off."""
+    files = tuple(f"{key}.tls." for key in _FIXED_AT_START)
+    return [line for line in _changes_to_fixed(old, new) if not line.startswith(files)]
+
+
+def _changes_to_fixed(old: Config, new: Config) -> list[str]:
     return [line for key in _FIXED_AT_START for line in _changes("", (key,), getattr(old, key), getattr(new, key))]
 
 
 def describe(old: Config, new: Config) -> list[str]:
     """Every change, in words. A password is only ever said to have changed."""
-    lines = needs_restart(old, new)
+    lines = [*_changes_to_fixed(old, new), *renewals(old, new)]
     lines += _changes("", ("fx",), old.setup.fx, new.setup.fx)
     lines += _section("market", old.setup.markets, new.setup.markets)
     lines += _section("firm", old.setup.firms, new.setup.firms)

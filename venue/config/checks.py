@@ -11,7 +11,6 @@ from venue.config.firms import FirmEntry
 from venue.config.logins import Logins
 from venue.config.markets import MarketEntry
 from venue.config.reading.document import Node
-from venue.config.servers import check_certificates
 from venue.core.model.setup import Instrument
 from venue.core.model.terms import ELECTIONS, TRADING_ROLES
 from venue.core.model.units import SCALE
@@ -203,7 +202,3 @@ def _login_links(parts: Parts) -> Iterator[Fault]:
         if session.certificate and "client_ca" not in parts.root.at("fix", "tls").entries:
             cause = "needs `fix.tls.client_ca`, the authority that vouches for clients' certificates"
             yield logins.session_nodes[name].at("certificate").fault(cause)
-        if tls := session.connect_tls:
-            faults: list[Fault] = []
-            check_certificates(logins.session_nodes[name].at("connect_tls"), tls.cert, tls.key, tls.ca, faults)
-            yield from faults

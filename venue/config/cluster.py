@@ -13,14 +13,12 @@ from venue.config.model import Cluster, Config
 from venue.config.reading import values
 from venue.config.reading.document import Node
 from venue.config.reading.schema import Fields, Keys, attempt, list_of, map_of, scalar
-from venue.config.servers import check_certificates
-from venue.config.sessions import dial_tls
+from venue.config.servers import THIS_MACHINE, dial_tls
 from venue.core.model.setup import Firm
 from venue.core.model.units import PERCENT, SECOND, format_decimal
 from venue.markets.faults import Fault, suggestion
 
 LEAST_LEASE_US = SECOND // 2
-_THIS_MACHINE = ("127.0.0.1", "::1", "localhost")
 
 
 class Group(Struct, frozen=True):
@@ -103,8 +101,6 @@ def read_cluster(node: Node, parts: Parts, faults: list[Fault]) -> Membership | 
         return None
     cluster: Cluster = _CLUSTER.build(stated, password=stated.get("password") or stated.get("password_env"))
     membership = Membership(cluster, stated.get("groups", {}), stated.get("firm_day_limit_pct", {}))
-    if tls := cluster.tls:
-        check_certificates(node.at("tls"), tls.cert, tls.key, tls.ca, faults)
     faults += _access_faults(node, cluster, parts.sandbox)
     faults += _market_faults(node, membership, parts)
     faults += _share_faults(node, membership, parts)
@@ -122,7 +118,7 @@ def _access_faults(node: Node, cluster: Cluster, sandbox: bool) -> Iterator[Faul
         yield node.fault("give both `user` and `password_env`, or neither")
     if not sandbox and not cluster.user and not (cluster.tls and cluster.tls.cert):
         yield node.fault("the stream holds live orders, so outside a sandbox it needs a `user` or a `tls.cert`")
-    if not sandbox and not cluster.tls and any(server.host not in _THIS_MACHINE for server in cluster.servers):
+    if not sandbox and not cluster.tls and any(server.host not in THIS_MACHINE for server in cluster.servers):
         yield node.fault("the stream holds live orders, so outside a sandbox a server on another machine needs `tls`")
     if cluster.lease_us < LEAST_LEASE_US:
         yield node.at("lease").fault(f"must be at least {LEAST_LEASE_US / SECOND} seconds")

@@ -10,6 +10,8 @@ from typing import Any
 from msgspec import structs
 
 from venue.config.calendars import with_bank_holidays
+from venue.config.certificates.expiry import expiry_faults, expiry_warnings
+from venue.config.changes import needs_restart
 from venue.config.checks import Parts, find_faults, find_warnings
 from venue.config.cluster import read_cluster
 from venue.config.firms import firm_nodes, read_firms
@@ -20,11 +22,11 @@ from venue.config.model import Config, Sandbox
 from venue.config.reading import values
 from venue.config.reading.document import Node, read_document
 from venue.config.reading.schema import Fields, Keys, attempt, list_of, map_of, unread
-from venue.config.servers import FIX_SERVER, HTTP_SERVER, METRICS_SERVER
+from venue.config.servers import FIX_SERVER, HTTP_SERVER, METRICS_SERVER, unencrypted
 from venue.core.model.setup import Setup
 from venue.markets.faults import Fault, InputError
 
-__all__ = ["ConfigError", "Fault", "load"]
+__all__ = ["ConfigError", "Fault", "load", "load_again"]
 
 
 class ConfigError(InputError):
@@ -95,9 +97,19 @@ def load(path: Path | str, around: date | None = None) -> Config:
         sessions=parts.logins.sessions,
         users=parts.logins.users,
         almanacs={code: entry.almanac for code, entry in parts.markets.items()},
-        warnings=tuple(map(str, [*warnings, *find_warnings(parts)])),
     )
-    return membership.narrow(config) if membership else config
+    config = membership.narrow(config) if membership else config
+    warnings += [*find_warnings(parts), *unencrypted(config, root), *expiry_warnings(config)]
+    return structs.replace(config, warnings=tuple(map(str, warnings)))
+
+
+def load_again(running: Config) -> Config:
+    """For a reload. Raises ConfigError, also for a change that a running venue cannot or should not take up."""
+    config = load(running.path)
+    faults = [Fault(str(config.path), 0, f"{line}, which needs a restart") for line in needs_restart(running, config)]
+    if faults := faults + expiry_faults(config, running):
+        raise ConfigError(faults)
+    return config
 
 
 def _read_parts(

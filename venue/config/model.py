@@ -1,11 +1,13 @@
 """A configuration once it is loaded and checked. `venue.config.loader.load(path)` makes one."""
 
+from functools import cached_property
 from ipaddress import IPv4Network, IPv6Network
 from pathlib import Path
 from typing import Literal
 
 from msgspec import Struct
 
+from venue.config.certificates.credentials import Credentials, for_dialling, for_serving
 from venue.core.model.setup import Instrument, Setup
 from venue.core.model.terms import Role, StaffRole
 from venue.markets.calendars.almanac import Almanac
@@ -19,10 +21,15 @@ class Address(Struct, frozen=True):
     port: int
 
 
-class Tls(Struct, frozen=True):
+class Tls(Struct, frozen=True, dict=True):
     cert: Path
     key: Path
     client_ca: Path | None = None
+
+    @cached_property
+    def credentials(self) -> Credentials:
+        """Read as the configuration is loaded, and then kept."""
+        return for_serving(self.cert, self.key, self.client_ca)
 
 
 class Password(Struct, frozen=True):
@@ -64,10 +71,15 @@ class ConditionalTags(Struct, frozen=True):
     firm_up: str = "F"
 
 
-class DialTls(Struct, frozen=True):
+class DialTls(Struct, frozen=True, dict=True):
     ca: Path | None = None  # by default the system's
     cert: Path | None = None
     key: Path | None = None
+
+    @cached_property
+    def credentials(self) -> Credentials:
+        """Read as the configuration is loaded, and then kept."""
+        return for_dialling(self.cert, self.key, self.ca)
 
 
 class FixSession(Struct, frozen=True, kw_only=True):

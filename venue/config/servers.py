@@ -1,29 +1,25 @@
-"""The `fix`, `http` and `metrics` sections, and whether the certificates that a configuration names can be used."""
+"""The `fix`, `http` and `metrics` sections, and the TLS of what the venue serves or dials."""
 
-import ssl
-from pathlib import Path
+from collections.abc import Iterator
+from typing import TypeVar
 
-from venue.config.model import FixServer, HttpServer, MetricsServer, Tls
+from venue.config.certificates.credentials import BadCredentials
+from venue.config.model import Config, DialTls, FixServer, HttpServer, MetricsServer, Tls
 from venue.config.reading.document import Node
 from venue.config.reading.schema import Fields, Reader
-from venue.config.reading.values import address, existing_file, whole
+from venue.config.reading.values import address, existing_file, truth, whole
 from venue.markets.faults import Fault
 
+THIS_MACHINE = ("127.0.0.1", "::1", "localhost")
+AnyTls = TypeVar("AnyTls", Tls, DialTls)
 
-def check_certificates(
-    node: Node, cert: Path | None, key: Path | None, authority: Path | None, faults: list[Fault]
-) -> None:
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+
+def _loaded(tls: AnyTls, node: Node, faults: list[Fault]) -> AnyTls:
     try:
-        if cert and key:
-            context.load_cert_chain(cert, key, password=b"")  # never prompt
-    except OSError:
-        faults.append(node.fault(f"{cert} and {key} are not a PEM certificate and its own unencrypted key"))
-    try:
-        if authority:
-            context.load_verify_locations(authority)
-    except OSError:
-        faults.append(node.fault(f"{authority} holds no PEM certificate"))
+        _ = tls.credentials
+    except BadCredentials as error:
+        faults.append(node.fault(str(error)))
+    return tls
 
 
 def _tls(*keys: str) -> Reader[Tls]:
@@ -31,10 +27,29 @@ def _tls(*keys: str) -> Reader[Tls]:
 
     def read(node: Node, faults: list[Fault]) -> Tls:
         tls: Tls = fields(node, faults)
-        check_certificates(node, tls.cert, tls.key, tls.client_ca, faults)
-        return tls
+        return _loaded(tls, node, faults)
 
     return read
+
+
+def dial_tls(node: Node, faults: list[Fault]) -> DialTls | None:
+    if isinstance(node.value, str):
+        return _loaded(DialTls(), node, faults) if truth(node, faults) else None
+    if ("cert" in node.entries) != ("key" in node.entries):
+        faults.append(node.fault("give both `cert` and `key`, or neither"))
+    tls: DialTls = Fields(DialTls, ca=existing_file, cert=existing_file, key=existing_file)(node, faults)
+    return _loaded(tls, node, faults)
+
+
+def unencrypted(config: Config, root: Node) -> Iterator[Fault]:
+    """A live venue's listeners without TLS. One on this machine alone may be behind a proxy, but that is not known."""
+    if config.sandbox is not None:
+        return
+    for name, server in (("fix", config.fix), ("http", config.http)):
+        if not server.tls:
+            yield root.at(name).fault("has no `tls`, so passwords and orders travel unencrypted")
+    if (metrics := config.metrics) and not metrics.tls and metrics.listen.host not in THIS_MACHINE:
+        yield root.at("metrics").fault("has no `tls`, so counts of open orders travel unencrypted (DARK-4)")
 
 
 FIX_SERVER = Fields(

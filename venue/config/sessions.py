@@ -5,11 +5,12 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from venue.config.model import WEEKDAYS, ConditionalTags, DialTls, FixSession, Network, Password
+from venue.config.model import WEEKDAYS, ConditionalTags, FixSession, Network, Password
 from venue.config.reading import values
 from venue.config.reading.document import Node
 from venue.config.reading.schema import Fields, Reader, list_of, map_of, refuse, scalar
-from venue.config.reading.values import existing_file, one_of, truth, whole
+from venue.config.reading.values import one_of, truth, whole
+from venue.config.servers import dial_tls
 from venue.core.model.setup import Session
 from venue.core.model.terms import CLIENT_ROLES, Role
 from venue.markets.faults import Fault
@@ -94,15 +95,6 @@ def _subject(text: str) -> str:
 def _drop_copy(node: Node, faults: list[Fault]) -> str:
     word = one_of("fills", "orders", *values.TRUTH)(node, faults)
     return str(word) if word not in values.TRUTH else "fills" if values.TRUTH[word] else ""
-
-
-def dial_tls(node: Node, faults: list[Fault]) -> DialTls | None:
-    if isinstance(node.value, str):
-        return DialTls() if truth(node, faults) else None
-    if ("cert" in node.entries) != ("key" in node.entries):
-        faults.append(node.fault("give both `cert` and `key`, or neither"))
-    tls: DialTls = Fields(DialTls, ca=existing_file, cert=existing_file, key=existing_file)(node, faults)
-    return tls
 
 
 def _conditional_tags(node: Node, faults: list[Fault]) -> ConditionalTags:

@@ -5,7 +5,8 @@ import sys
 from datetime import UTC, datetime
 from pathlib import Path
 
-from venue.config.loader import load
+from venue.config.certificates.expiry import expiry_faults
+from venue.config.loader import ConfigError, load
 from venue.core.market.day import MarketDay
 from venue.core.market.stock import Stock
 from venue.core.model.rows import Prices, Today
@@ -18,6 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     config = load(arguments.config)
+    if faults := expiry_faults(config):  # `venue run` only warns of these, since its other ports may still work
+        raise ConfigError(faults)
     for warning in config.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     counts = {

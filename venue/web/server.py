@@ -57,6 +57,7 @@ class WebServer:
 
     def reconfigure(self, config: Config) -> None:
         self._venue.config = config
+        self._listener.reconfigure(config.http)
         self._venue.logins.reconfigure(config)
 
     def seal(self, batch: Batch) -> Callable[[], None] | None:

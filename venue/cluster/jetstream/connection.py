@@ -30,7 +30,7 @@ class Connection:
         self._settings = settings
         # Short enough to change servers within one lease.
         self.timeout_s = min(max(settings.lease_us / SECOND / 3, LEAST_TIMEOUT_S), MOST_TIMEOUT_S)
-        self._tls = _context(settings.tls) if settings.tls else None
+        self.tls: Callable[[], DialTls | None] = lambda: settings.tls  # a node gives its latest
         self._servers = itertools.cycle(settings.servers)
         self._client: Client | None = None
         self._inbox = ""
@@ -114,14 +114,15 @@ class Connection:
             self._drop(client)
 
         settings, host = self._settings, f"[{server.host}]" if ":" in server.host else server.host
+        tls = self.tls()
         try:
             await client.connect(
                 f"nats://{host}:{server.port}",
                 name=f"venue {settings.name} {settings.group} {settings.node}",
                 user=settings.user or None,
                 password=settings.password.plain if settings.password else None,
-                tls=self._tls,
-                tls_handshake_first=self._tls is not None,  # so no server can talk it into plain text
+                tls=tls.credentials.context if tls else None,
+                tls_handshake_first=tls is not None,  # so no server can talk it into plain text
                 connect_timeout=self.timeout_s,  # type: ignore[arg-type]
                 allow_reconnect=False,
                 max_reconnect_attempts=1,
@@ -176,10 +177,3 @@ async def _close(client: Client) -> None:
     with suppress(Exception):  # it may never have opened, or its server may be past answering
         async with asyncio.timeout(LEAST_TIMEOUT_S):
             await client.close()
-
-
-def _context(tls: DialTls) -> ssl.SSLContext:
-    context = ssl.create_default_context(cafile=tls.ca)
-    if tls.cert:
-        context.load_cert_chain(tls.cert, tls.key)
-    return context

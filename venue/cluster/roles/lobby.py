@@ -42,6 +42,11 @@ class Lobby:
             cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
             raise ClusterError(f"cannot serve {name} on {address.host}:{address.port}: {cause}") from None
 
+    def reconfigure(self, config: Config) -> None:
+        self._listener.reconfigure(config.http)
+        if config.metrics:
+            self._metrics.reconfigure(config.metrics)
+
     async def close(self) -> None:
         if self._fix:
             self._fix.close()

@@ -1,7 +1,6 @@
 """A configured session: its translator, its one connection at a time, and for some the dialling of it."""
 
 import asyncio
-import ssl
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,7 +9,7 @@ from functools import partial
 
 import structlog
 
-from venue.config.model import Address, Config, DialTls, FixSession
+from venue.config.model import Address, Config, FixSession
 from venue.core.model.units import SECOND
 from venue.fix.delivery.outbox import Outbox
 from venue.fix.diagnosis.causes import MOST_CLOCK_DIFFERENCE_S
@@ -229,7 +228,7 @@ class Session:
         tls = self.settings.connect_tls
         async with asyncio.timeout(self._config.fix.logon_timeout_s):
             _, connection = await asyncio.get_running_loop().create_connection(
-                Connection, address.host, address.port, ssl=_client_context(tls) if tls else None
+                Connection, address.host, address.port, ssl=tls.credentials.context if tls else None
             )
         return connection
 
@@ -240,10 +239,3 @@ def _peer(settings: FixSession, config: Config, outbox: Outbox, post: Post) -> P
     if settings.role == "broker":
         return (Broker42 if settings.version == "4.2" else Broker)(settings, outbox, post.awaited)
     return Peer(settings, outbox)
-
-
-def _client_context(tls: DialTls) -> ssl.SSLContext:
-    context = ssl.create_default_context(cafile=tls.ca)
-    if tls.cert:
-        context.load_cert_chain(tls.cert, tls.key)
-    return context

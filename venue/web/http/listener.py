@@ -55,11 +55,15 @@ class Listener:
         self._config.load()
         headers = SECURITY_HEADERS | (_TLS_HEADERS if settings.tls else {})
         self._state.default_headers = [(name.encode(), value.encode()) for name, value in headers.items()]
-        self._tls = server_context(settings.tls)
+        self.reconfigure(settings)
         listening = listen(settings.listen)
         self._accepting = asyncio.create_task(self._accept(listening))
         self._accepting.add_done_callback(lambda _: listening.close())
         return int(listening.getsockname()[1])
+
+    def reconfigure(self, settings: HttpServer | MetricsServer) -> None:
+        """A new certificate applies to later connections. The address stays."""
+        self._tls = server_context(settings.tls)
 
     async def stop(self) -> None:
         """Let the answers in hand go out, briefly, and then drop whatever is left."""

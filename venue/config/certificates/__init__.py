@@ -1,0 +1,1 @@
+"""The certificates that a configuration names: reading them, and judging their dates."""
