@@ -39,6 +39,7 @@ from venue.core.post_trade.completion import Completion
 from venue.core.post_trade.reporting import Reporting
 from venue.core.post_trade.revisions import Revisions
 from venue.core.post_trade.trades import Trades
+from venue.core.surveillance.arrivals import Arrivals
 from venue.core.surveillance.cases import Cases
 from venue.core.surveillance.dealing import Dealing
 from venue.core.surveillance.harvesting import Harvesting
@@ -194,6 +195,7 @@ class Parts:
         self.reviews = Reviews(store, context)
         self.scores = Scores(store, context, self.firm_up_rates, self.measures, cases)
         self.mark_outs = MarkOuts(context, listing, self.trades)
+        self.arrivals = Arrivals(store, listing)
 
     def _make_views(self) -> None:
         self.screens = TraderScreens(

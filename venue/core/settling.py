@@ -24,6 +24,8 @@ def _settle_stock(p: Parts, stock: Stock) -> None:
         p.quotes.note_orders(stock)
     if symbol in p.mark_outs.watched:
         p.mark_outs.settle(stock)
+    if symbol in p.arrivals.waiting:
+        p.arrivals.settle(stock)
     p.interest.settle(stock)
     if symbol in p.revaluing.unvalued.by_symbol:
         p.revaluing.settle(stock)

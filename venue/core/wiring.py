@@ -87,6 +87,7 @@ def _orders(p: Parts) -> None:
     # An order is acknowledged, and is about to have its turn as the taker.
     orders.on_enter.leads_to(
         lambda order: p.quotes.note_orders(stocks[order.symbol]),
+        p.arrivals.arrived,
         p.order_invitations.watch,
         p.interest.watch,
         p.dealing.entered,
@@ -145,7 +146,7 @@ def _trades(p: Parts) -> None:
 
 def _indications(p: Parts) -> None:
     indications = p.indications
-    p.indication_entry.on_stated.leads_to(p.lookback.stated, p.harvesting.indicated)
+    p.indication_entry.on_stated.leads_to(p.arrivals.stated, p.lookback.stated, p.harvesting.indicated)
     indications.on_in_range.leads_to(p.lookback.indicated)
     p.settings.on_change.leads_to(lambda firm, trader: indications.rethink(indications.of_trader(firm, trader)))
     indications.on_terms.leads_to(p.indication_orders.follow, p.negotiations.terms_changed)
@@ -218,6 +219,7 @@ def _the_day(p: Parts) -> None:
         p.actions.end_day,
         p.cases.end_day,
         p.reviews.end_day,
+        lambda _: p.arrivals.find_waiting(),
         p.lookback.end_day,
         p.manual_invitations.end_day,
         lambda market: p.indication_entry.end_day(market, first=markets.is_first(market)),

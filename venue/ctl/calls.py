@@ -69,6 +69,7 @@ _SESSION = Argument("session", "its SenderCompID")
 _TRADE, _ORDER = Argument("trade", "the trade's ID"), Argument("order", "the order's ID")
 _ALERT = Argument("alert", "the alert's ID")
 _REASON = Argument("--reason", "why, for the record", required=True)
+_WHY = Argument("--reason", "why, for the record and for staff")
 _GROUND = Argument("--ground", "needed in the block book", choices=("error", "consent"))
 _QUANTITY = Argument("--quantity", "the new quantity", type=whole_number, metavar="N")
 _LIMIT = Argument("--limit", "the limit price", metavar="PRICE")
@@ -87,7 +88,7 @@ _DAY_PRICE = (
 _REPORT = "trade action state due overdue broker rejected_by symbol quantity price reason"
 _DESK_ORDER = "id firm symbol side quantity filled limit book state"
 _SCORES = "requests firm_up_pct matches action_pct orders resting_seconds trades alerts contra_mark_outs"
-_ORDERS = "id time firm symbol side book quantity filled limit state staff"
+_ORDERS = "id time firm symbol side book quantity filled limit state staff client_id"
 
 # fmt: off
 GROUPS: dict[str, tuple[Call, ...]] = {
@@ -102,21 +103,23 @@ GROUPS: dict[str, tuple[Call, ...]] = {
         _look("feeds", "how far behind each feed is, in seconds"),
         _look("halts", "the halts that stand"),
         _act("halt", "halt a stock, a market or the venue", "/ops/halt",
-             Argument("--orders", "what happens to open orders (hold)", choices=("hold", "cancel")),
+             Argument("--orders", "what happens to open orders (hold)", choices=("hold", "cancel")), _WHY,
              one_of=_SCOPE, question="Halt {}?", done="Halted."),
-        _act("resume", "lift the halt of the same scope", "/ops/resume", one_of=_SCOPE, done="Lifted."),
+        _act("resume", "lift the halt of the same scope", "/ops/resume", _WHY, one_of=_SCOPE, done="Lifted."),
         _act("close-early", "close a market for the day", "/ops/markets/{market}/close",
              Argument("market", "its code"), Argument("--at", "an ISO time with its zone (now)", metavar="TIME"),
              question="Close {} for the day? It cannot be opened again today."),
-        _list("stocks", "stocks with their quotes", Argument("search", "part of a symbol", nargs="?"),
+        _list("stocks", "stocks with their quotes", Argument("search", "part of a symbol or a name", nargs="?"),
               Argument("--market", "only this market's"),
               Argument("--stopped", "only halted, suspended or restricted ones", action="store_const", const="true"),
               Argument("--doubt", "only those without a sound quote: %(choices)s", choices=("any", *get_args(Doubt)),
                        metavar="CAUSE"),
-              columns="symbol lot minimum bid ask sound last close vwap halted suspended restricted why"),
+              columns="symbol name lot minimum bid ask sound last close vwap halted suspended restricted why "
+                      "restricted_for"),
         _act("restrict", "restrict a stock, ending its orders and indications", "/ops/stocks/{symbol}/restrict",
-             _SYMBOL, question="Restrict {}, and cancel its orders and indications?"),
-        _act("unrestrict", "lift the operator's restriction of a stock", "/ops/stocks/{symbol}/unrestrict", _SYMBOL),
+             _SYMBOL, _WHY, question="Restrict {}, and cancel its orders and indications?"),
+        _act("unrestrict", "lift the operator's restriction of a stock", "/ops/stocks/{symbol}/unrestrict",
+             _SYMBOL, _WHY),
         _act("lift-suspension", "lift a suspension that the feed never ended", "/ops/stocks/{symbol}/lift-suspension",
              _SYMBOL, _REASON, question="Lift the suspension ({})? Its orders may trade at once.", done="Lifted."),
         _act("price", "give today's close or VWAP in the feed's place, or put it right", "/ops/stocks/{symbol}/price",
@@ -140,18 +143,20 @@ GROUPS: dict[str, tuple[Call, ...]] = {
     ),
     "Firms": (
         _look("firms", "standing, firm-up rates and use of limits",
-              columns="name role suspended barred firm_up_requests firm_up_pct day_used_usd day_limit_usd connected"),
+              columns="name role suspended barred firm_up_requests firm_up_pct day_used_usd day_limit_usd connected "
+                      "suspended_for barred_for"),
         _act("suspend", "the kill switch: cancel all of a firm's, and take no more", "/ops/firms/{firm}/suspend",
-             _FIRM, question="Suspend {}, and cancel its orders and indications?", done="Suspended."),
-        _act("reinstate", "let a suspended firm trade again", "/ops/firms/{firm}/reinstate", _FIRM),
-        _act("bar", "bar a firm from conditional orders", "/ops/firms/{firm}/bar", _FIRM,
+             _FIRM, _WHY, question="Suspend {}, and cancel its orders and indications?", done="Suspended."),
+        _act("reinstate", "let a suspended firm trade again", "/ops/firms/{firm}/reinstate", _FIRM, _WHY),
+        _act("bar", "bar a firm from conditional orders", "/ops/firms/{firm}/bar", _FIRM, _WHY,
              question="Bar {} from conditional orders?"),
-        _act("unbar", "lift that bar", "/ops/firms/{firm}/unbar", _FIRM),
+        _act("unbar", "lift that bar", "/ops/firms/{firm}/unbar", _FIRM, _WHY),
         _look("measures", "partners and members against the guidelines"),
         _look("qualifications", "which members qualify for targeted invitations"),
     ),
     "Orders": (
-        _list("orders", "orders, newest first", _STATE, *NARROWING, *DAYS, columns=_ORDERS),
+        _list("orders", "orders, newest first", _STATE, *NARROWING, *DAYS,
+              Argument("--client-id", "only those that have had this ClOrdID", metavar="ID"), columns=_ORDERS),
         _list("indications", "indications, newest first", _STATE, *NARROWING, *DAYS),
         _look("matches", "live matches, without quantities", _MOST),
         _act("cancel", "cancel an order, or all of a firm's or a stock's", "/ops/cancel",
@@ -185,8 +190,8 @@ GROUPS: dict[str, tuple[Call, ...]] = {
         _list("error-account", "the error account's positions", *DAYS),
         _look("exceptions", "trades that no broker has taken", _MOST, columns=_REPORT),
         _look("unreported", "reports that are unanswered, waiting or held", _MOST, columns=_REPORT),
-        _act("retry", "offer a trade to its brokers afresh", "/ops/exceptions/{trade}/retry", _TRADE,
-             Argument("--reason", "why, for the record"), done="Offered to the brokers again."),
+        _act("retry", "offer a trade to its brokers afresh", "/ops/exceptions/{trade}/retry", _TRADE, _WHY,
+             done="Offered to the brokers again."),
         _act("resolve", "note that a trade was reported by other means", "/ops/exceptions/{trade}/resolve",
              _TRADE, _REASON, question="Stop reporting the trade ({})?"),
         _look("allocations", "unsettled allocations, with a row for each account", NARROWING[0],
@@ -202,7 +207,7 @@ GROUPS: dict[str, tuple[Call, ...]] = {
              question="Release the order ({})? Any later fill may go to the error account."),
     ),
     "Oversight": (
-        _list("history", "why an order, indication or trade went as it did", Argument("id", "its ID"),
+        _list("history", "why an order, indication or trade went as it did", Argument("id", "its ID, or a ClOrdID"),
               path="/ops/history/{id}"),
         _list("alerts", "alerts, newest first", *DAYS,
               Argument("--state", "only these", choices=("open", "taken", "closed", "unclosed")),

@@ -12,13 +12,14 @@ from venue.runtime.progress import Progress
 
 SUMMARY = "save a report as CSV or xlsx"
 _CHUNK_BYTES = 2**16
+_REPORTS = ("activity", "trades", "allocations", "volumes", "scorecards", "access-log", "statistics")
 _FILTERS = ("firm", "symbol", "state", "from", "to")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("report", choices=("activity", "trades", "allocations", "volumes", "access-log", "statistics"))
+    parser.add_argument("report", choices=_REPORTS)
     parser.add_argument("file", type=Path, help="ending in .csv or .xlsx")
-    parser.add_argument("--firm", help="whose activity, or only this firm's trades or allocations")
+    parser.add_argument("--firm", help="whose activity, or only this firm's trades, allocations or scorecard")
     parser.add_argument("--state", help="only allocations in this state, such as export")
     parser.add_argument("--symbol", help="only trades in this stock")
     parser.add_argument("--from", metavar="DAY", help="the first day, as 2026-03-10")

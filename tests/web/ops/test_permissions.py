@@ -18,7 +18,8 @@ EXPECTED = {
     ANY_LOGIN: "POST /logout, GET /me, GET /time, GET /stream, GET /markets, GET /halts, GET /statistics",
     f"{FIRMS} {STAFF}": "GET /stocks, GET /stocks/*",
     FIRMS: """GET /trades, GET /activity, GET /activity/orders, GET /activity/indications, GET /activity/matches,
-        GET /activity/trades, POST /activity/export, GET /scorecard""",
+        GET /activity/trades, POST /activity/export, GET /scorecard, POST /scorecard/export, GET /quality,
+        POST /quality/export""",
     f"{FIRMS} desk": "GET /orders, POST /orders, GET /orders/*, PATCH /orders/*, DELETE /orders/*",
     f"{FIRMS} {BACK_OFFICE}": "GET /exports/*, GET /exports/*/file, DELETE /exports/*",
     "member customer": "GET /elections, PATCH /elections",
@@ -36,7 +37,7 @@ EXPECTED = {
     "operator settlement": "POST /ops/allocations/*/taken, POST /ops/allocations/*/rejected",
     "operator compliance": """GET /ops/alerts, GET /ops/access-log, GET /ops/acts, GET /ops/changes, GET /ops/volumes,
         POST /ops/exports/volumes, POST /ops/exports/access-log, POST /ops/exports/statistics,
-        GET /ops/alerts/*, GET /ops/scorecards, GET /ops/scorecards/*""",
+        GET /ops/alerts/*, GET /ops/scorecards, GET /ops/scorecards/*, POST /ops/exports/scorecards""",
     "compliance": "POST /ops/alerts/*/take, POST /ops/alerts/*/close",
     "operator coverage": "GET /ops/matches",
     "operator": """POST /sandbox/clock, POST /ops/halt, POST /ops/resume, POST /ops/cancel, POST /ops/reload,
@@ -52,7 +53,7 @@ EXPECTED = {
 ALLOWED = {call.strip(): set(who.split()) for who, calls in EXPECTED.items() for call in calls.split(",")}
 ROUTES = {f"{route.method} {re.sub('{[^}]*}', '*', route.path)}": route for route in all_routes(sandbox=True)}
 # Each begins a process, so here they get a query that is refused once the role has been let in.
-REPORTS = re.compile(r"/(statistics|activity|volumes|export|scorecards?)$|/ops/exports/")
+REPORTS = re.compile(r"/(statistics|activity|volumes|export|scorecards?|quality)$|/ops/exports/")
 
 
 def status_of(client, call):

@@ -6,7 +6,7 @@ from typing import Protocol
 from venue.core.firms.hubs import all_sessions, carried_session, hub_of
 from venue.core.kernel.signal import Signal
 from venue.core.kernel.store import Store
-from venue.core.model.commands import BarConditionals, Connect, Disconnect, Elect
+from venue.core.model.commands import BarConditionals, Connect, Disconnect, Elect, SuspendFirm
 from venue.core.model.rows import Standing
 from venue.core.model.setup import Firm, Session
 from venue.core.model.terms import ELECTIONS, TRADING_ROLES, Refusal
@@ -159,14 +159,16 @@ class Participants:
         self._restate(firm)
         self.on_election.send(firm.name)
 
-    def suspend(self, name: str, suspended: bool) -> None:
-        firm = self.find(name)
-        firm.standing.suspended = suspended
+    def suspend(self, command: SuspendFirm) -> None:
+        firm = self.find(command.firm)
+        firm.standing.suspended = command.suspended
+        firm.standing.suspended_for = (command.reason or firm.standing.suspended_for) if command.suspended else ""
         self._restate(firm)
 
     def bar(self, command: BarConditionals) -> None:
         firm = self.find(command.firm)
         firm.standing.barred, firm.standing.barred_today = command.barred, ""
+        firm.standing.barred_for = (command.reason or firm.standing.barred_for) if command.barred else ""
         self._restate(firm)
         if command.barred:
             self.on_bar.send(firm.name)

@@ -50,8 +50,11 @@ class Operations:
 
     def halt(self, command: Halt) -> None:
         symbol, market = self._scope(command)
-        if _key(symbol, market) not in self.halts:
-            self._halts.save(_key(symbol, market), StandingHalt(symbol, market, command.by, self._context.now_us))
+        if standing := self.halts.get(key := _key(symbol, market)):
+            standing.reason = command.reason or standing.reason
+            self._halts.save(key, standing)
+        else:
+            self._halts.save(key, StandingHalt(symbol, market, command.by, self._context.now_us, command.reason))
             self.mark_halted()
             self._announce(True, symbol, market)
         if command.cancel_orders:
@@ -82,7 +85,7 @@ class Operations:
             self._cancel(lambda order: order.symbol == symbol, FORCED)
 
     def suspend_firm(self, command: SuspendFirm) -> None:
-        self._participants.suspend(command.firm, command.suspended)
+        self._participants.suspend(command)
         if command.suspended:
             sessions = self._participants.firms[command.firm].sessions
             self._cancel(
@@ -95,7 +98,9 @@ class Operations:
 
     def restrict_stock(self, command: RestrictStock) -> None:
         stock = self._listing.find(command.symbol)
-        stock.prices.restricted = command.restricted
+        prices = stock.prices
+        prices.restricted = command.restricted
+        prices.restricted_for = (command.reason or prices.restricted_for) if command.restricted else ""
         self._listing.restate(stock)
         self.on_restriction.send()
 

@@ -8,6 +8,7 @@ from venue.core.market.amounts import check_price
 from venue.core.market.listing import Listing
 from venue.core.market.stock import Stock
 from venue.core.model.commands import SetPrice
+from venue.core.model.events import DayPriceGiven
 from venue.core.model.units import format_decimal, is_far
 
 Kind = Literal["close", "vwap"]
@@ -66,6 +67,8 @@ class DayPrices:
         if command.kind == "close":
             stock.prices.prev_close = command.price
             self._listing.revalue(stock)
+        day = stock.market.previous_day
+        self._context.emit(DayPriceGiven(stock.symbol, day, command.kind, command.price, self._context.now_us))
         figure = f"{format_decimal(command.price)} as the previous day's {_NAMES[command.kind]} of {stock.symbol}"
         self._context.alert("price_corrected", f"{command.by} gave {figure}.", stock.market.code)
 
@@ -77,5 +80,6 @@ class DayPrices:
         else:
             stock.prices.vwap = price
         self._listing.save(stock)
+        self._context.emit(DayPriceGiven(stock.symbol, stock.market.day, kind, price, self._context.now_us))
         self.on_price.send(stock, kind, fed)
         self._listing.stir(stock)

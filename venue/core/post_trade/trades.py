@@ -100,6 +100,7 @@ class Trades:
             account=order.account,
             indication=order.indication,
             short=order.short,
+            arrival_mid=order.arrival_mid or None,
         )
         trade.fills.append(fill)
         self._table.save(trade.id, trade)

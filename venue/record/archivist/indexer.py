@@ -14,6 +14,7 @@ from venue.core.model.events import (
     Alert,
     AlertReviewed,
     Created,
+    DayPriceGiven,
     DayScore,
     ErrorPosition,
     Event,
@@ -52,7 +53,7 @@ CREATE TABLE {table}_firms (firm TEXT, time_us INTEGER, n INTEGER, PRIMARY KEY (
     for table in KEPT_TABLES
 )
 _encode = msgspec.json.encode
-Noted = Alert | AlertReviewed | DayScore | ErrorPosition | Evidence | MatchMade | MidHeld
+Noted = Alert | AlertReviewed | DayPriceGiven | DayScore | ErrorPosition | Evidence | MatchMade | MidHeld
 _NOTED = frozenset(get_args(Noted))
 _decode_noted_event = msgspec.json.Decoder(Noted).decode
 
@@ -174,6 +175,8 @@ def _filed_under(event: Event) -> tuple[str, str, str | None, int]:
             return "review", "", event.alert, event.time_us
         case DayScore():
             return "score", "", event.firm, moment_us(event.day, 0, "UTC")  # by its date, whatever its market's zone
+        case DayPriceGiven():
+            return "day_price", "", event.symbol, moment_us(event.day, 0, "UTC")
     assert isinstance(event, ErrorPosition)
     return "error_position", event.symbol, None, event.time_us
 

@@ -33,6 +33,8 @@ class FirmState(Struct):
     sessions: int
     connected: int
     elections: dict[str, bool]  # those that differ from their defaults
+    suspended_for: str | None  # these two are the operator's reasons
+    barred_for: str | None
 
 
 class CoveredMatch(Struct):
@@ -144,6 +146,8 @@ def _firm_state(call: Call, firm: Participant) -> FirmState:
         sessions=len(firm.setup.sessions),
         connected=len(call.engine.participants.connected.intersection(firm.setup.sessions)),
         elections={name: on for name, on in firm.elections.items() if on != ELECTIONS[name][0]},
+        suspended_for=firm.standing.suspended_for or None,
+        barred_for=firm.standing.barred_for or None,
     )
 
 

@@ -18,7 +18,7 @@ Restriction = Literal["operator", "volume_cap", "configuration"]
 
 
 class StockSearch(Body):
-    search: Name = ""  # part of a symbol, or an ISIN
+    search: Name = ""  # part of a symbol or a name, or an ISIN
     market: Name = ""
     stopped: bool = False  # only those that are halted, suspended or restricted
     doubt: Literal["any", Doubt] | None = None  # only those without a sound quote, for this cause
@@ -45,6 +45,8 @@ class StockState(Struct):
     doubt: Doubt | None  # why the quote is not sound
     why: str | None  # the same in words
     feed: str | None  # the session that sent the quote
+    restricted_for: str | None  # the operator's reason
+    name: str | None
 
 
 class FeedStatus(Struct):
@@ -98,11 +100,15 @@ async def stocks(call: Call, query: StockSearch) -> list[StockState]:
         and query.market in ("", stock.market.code)
         and (stock.stopped or not query.stopped)
         and (query.doubt is None or (stock.doubt and query.doubt in ("any", stock.doubt)))
-        and (search in symbol.upper() or search == stock.instrument.isin or symbol == named)
+        and (symbol == named or _is_found_by(search, stock))
     )
     page = nsmallest(query.limit + 1, wanted, key=lambda stock: stock.symbol)
     call.more_after(page[-2].symbol if len(page) > query.limit else None)
     return [_stock_state(stock) for stock in page[: query.limit]]
+
+
+def _is_found_by(search: str, stock: Stock) -> bool:
+    return search in stock.symbol.upper() or search in stock.instrument.name.upper() or search == stock.instrument.isin
 
 
 def _restriction(stock: Stock) -> Restriction | None:
@@ -133,4 +139,6 @@ def _stock_state(stock: Stock) -> StockState:
         doubt=stock.doubt,
         why=doubts.why_unsound(stock),
         feed=stock.source.session or None,
+        restricted_for=stock.prices.restricted_for or None,
+        name=stock.instrument.name or None,
     )

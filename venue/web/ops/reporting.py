@@ -1,4 +1,4 @@
-"""Activity reports, volumes, published statistics and their exports, and scorecards (RPT-7, RPT-9, RPT-10, SUR-3)."""
+"""Activity, trading quality, volumes, statistics and scorecards, and their exports (RPT-7 to RPT-12, SUR-3)."""
 
 import asyncio
 import re
@@ -13,6 +13,7 @@ from msgspec.structs import replace
 from starlette.responses import Response, StreamingResponse
 
 from venue.core.market.day import MarketDay
+from venue.core.model.terms import Function
 from venue.record.history.mark_outs import Horizons
 from venue.record.history.past import Place, Scan
 from venue.record.history.volumes import Currency, Statistic, Volumes
@@ -22,8 +23,10 @@ from venue.web.http.routes import EVERYONE, FIRMS, Routes
 from venue.web.http.values import Body, Name
 from venue.web.ops.asking import BACK_OFFICE, OVERSIGHT, Dated, Paged, days_of, page_of, place_after
 from venue.web.ops.reports.activity import Activity, ActivityTotals, MarkedTrade, OwnMatch
+from venue.web.ops.reports.benchmarks import Chosen
 from venue.web.ops.reports.contents import Format, Kind, Request
 from venue.web.ops.reports.jobs import Job, Jobs
+from venue.web.ops.reports.quality import Quality
 from venue.web.ops.reports.scorecards import Scorecard, Today
 from venue.web.ops.shapes import StaffOrder, StoredIndication
 
@@ -34,6 +37,7 @@ parts = [Jobs]
 MOST_STATISTICS_DAYS = 31
 PROGRESS_STEP_PCT = 10
 MOST_WAIT_S = 20
+ALL_FILLS = Chosen()
 MEDIA = {"csv": "text/csv", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
 
 
@@ -44,6 +48,20 @@ class Exporting(Dated):
 class ExportingTrades(Exporting):
     firm: Name = ""
     symbol: Name = ""
+
+
+class ExportingScorecards(Exporting):
+    firm: Name = ""  # its own, day by day; otherwise a row for each firm
+
+
+class Measuring(Dated):
+    symbol: Name = ""
+    trader: Name = ""
+    function: Function | None = None
+
+
+class ExportingQuality(Measuring):
+    format: Literal["csv", "xlsx"] = "csv"
 
 
 class Following(Body):
@@ -83,6 +101,21 @@ async def own_matches(call: Call, query: Paged) -> list[OwnMatch]:
 async def own_trades(call: Call, query: Paged) -> list[MarkedTrade]:
     page = await _own_page(call, query, partial(Activity.marked_trades, horizons=_horizons(call)))
     return [fill for fills in page for fill in fills]
+
+
+@routes.add("GET", "/quality", FIRMS, "How well the firm traded, in all and by stock, trader, function and day")
+async def own_quality(call: Call, query: Measuring) -> Quality | Response:
+    return await _summary(call, "quality", *_measured(call, query))
+
+
+@routes.add("POST", "/quality/export", FIRMS, "Begin a file of how well the firm traded, with a row for each fill")
+async def export_quality(call: Call, query: ExportingQuality) -> Export:
+    return _export(await _begin(call, "quality", query.format, *_measured(call, query)))
+
+
+@routes.add("POST", "/scorecard/export", FIRMS, "Begin a file of the firm's own scorecard")
+async def export_own_scorecard(call: Call, query: Exporting) -> Export:
+    return _export(await _begin(call, "scorecards", query.format, Scan(days_of(call, query), call.firm)))
 
 
 @routes.add("GET", "/scorecard", FIRMS, "The firm's own scorecard")
@@ -143,6 +176,12 @@ async def export_volumes(call: Call, query: Exporting) -> Export:
     return _export(await _begin(call, "volumes", query.format, Scan(days_of(call, query))))
 
 
+@routes.add("POST", "/ops/exports/scorecards", OVERSIGHT, "Begin a file of scorecards, for past days")
+async def export_scorecards(call: Call, query: ExportingScorecards) -> Export:
+    scan = Scan(days_of(call, query), query.firm and _known(call, query.firm))
+    return _export(await _begin(call, "scorecards", query.format, scan))
+
+
 @routes.add("POST", "/ops/exports/access-log", OVERSIGHT, "Begin a file of the staff access log")
 async def export_access_log(call: Call, query: Exporting) -> Export:
     return _export(await _begin(call, "access-log", query.format, Scan(days_of(call, query))))
@@ -183,6 +222,10 @@ def _known(call: Call, firm: str) -> str:
     return firm
 
 
+def _measured(call: Call, query: Measuring) -> tuple[Scan, Chosen]:
+    return Scan(days_of(call, query), call.firm, call.symbol(query.symbol)), Chosen(query.trader, query.function)
+
+
 def _currencies(call: Call) -> dict[str, Currency]:
     return {symbol: Currency(stock.currency, stock.fx) for symbol, stock in call.engine.listing.stocks.items()}
 
@@ -208,7 +251,7 @@ async def _own_page(call: Call, query: Paged, rows: Callable[[Activity], Iterabl
     return await page_of(call, lambda past: rows(Activity(past, scan, None, currencies)), query.limit)
 
 
-async def _begin(call: Call, kind: Kind, format: Format, scan: Scan) -> Job:
+async def _begin(call: Call, kind: Kind, format: Format, scan: Scan, chosen: Chosen = ALL_FILLS) -> Job:
     closed_days = {code: _closed_day(market, call.now_us) for code, market in call.engine.markets.by_code.items()}
     record, horizons, today = call.venue.record, _horizons(call), _today(call, kind == "scorecards" and bool(call.firm))
     await call.venue.sequencer.stored()
@@ -224,14 +267,15 @@ async def _begin(call: Call, kind: Kind, format: Format, scan: Scan) -> Job:
         closed_days=closed_days,
         horizons=horizons,
         today=today,
+        chosen=chosen,
     )
-    words = (kind, scan.firm, scan.symbol, scan.days.first, scan.days.last)
+    words = (kind, scan.firm, scan.symbol, chosen.trader, chosen.function, scan.days.first, scan.days.last)
     name = re.sub(r"[^A-Za-z0-9.-]+", "_", "_".join(str(word) for word in words if word))
     return call.part(Jobs).begin(user, request, f"{name}.{format}")
 
 
-async def _summary(call: Call, kind: Kind, scan: Scan) -> Response:
-    job = await _begin(call, kind, "json", scan)
+async def _summary(call: Call, kind: Kind, scan: Scan, chosen: Chosen = ALL_FILLS) -> Response:
+    job = await _begin(call, kind, "json", scan, chosen)
     try:
         await job.reach(100)
         if job.state != "done":

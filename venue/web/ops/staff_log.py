@@ -15,8 +15,8 @@ from venue.web.http.values import time_text
 
 WITHHELD = "(withheld)"
 _LETTERS = re.compile(rf"[a-z]{{{LENGTH},}}")
-# A search for a firm or a stock by one who sees live orders hints at what is live.
-_SEARCH = re.compile(r"(\b(?:firm|symbols?|q)=|/v1/stocks/)[^&]*")
+# A search for a firm, a stock or a ClOrdID by one who sees live orders hints at what is live.
+_SEARCH = re.compile(r"(\b(?:firm|symbols?|q|client_id)=|/v1/stocks/)[^&]*")
 _SEE_LIVE_ORDERS = ("operator", "desk", "coverage")
 _SEARCHES_OF_LIVE = re.compile(r"/(orders|indications|stocks|stream)\b")
 
@@ -78,7 +78,7 @@ def show_act(data: bytes, sight: Sight) -> Act | None:
     action = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", type(command).__name__).lower()
     if sight.hides(subject):
         return Act(time_text(time_us), user, action, "The details are withheld while the order is live.", None, None)
-    text = _in_words(command)
+    text = _because(_in_words(command), getattr(command, "reason", ""))
     # A finding is left alone: were it redacted, compliance could try an ID in one to learn whether it is live.
     if isinstance(command, commands.ReviewAlert):
         subject = command.alert_id
@@ -108,16 +108,16 @@ def _in_words(command: commands.Command) -> str:
         case commands.CloseEarly():
             return f"Closed {command.market} early{f', at {time_text(command.at_us)}' if command.at_us else ''}"
         case commands.LiftSuspension():
-            return _because(f"Lifted the suspension of {command.symbol}", command.reason)
+            return f"Lifted the suspension of {command.symbol}"
         case commands.SetPrice():
             which = f"previous day's {command.kind}" if command.previous_day else command.kind
             return f"Gave {format_decimal(command.price)} as the {which} of {command.symbol}"
         case commands.ReviseTrade():
-            return _because(_revision(command), command.reason)
+            return _revision(command)
         case commands.ClearException():
-            return _because("Retried a report" if command.action == "retry" else "Resolved a report", command.reason)
+            return "Retried a report" if command.action == "retry" else "Resolved a report"
         case commands.ReleaseBrokerOrder():
-            return _because("Released an order to a broker", command.reason)
+            return "Released an order to a broker"
         case commands.AnswerInstruction():
             outcome = "took" if command.taken else "rejected"
             return _because(f"Noted that a broker {outcome} the allocation {command.instruction_id}", command.text)

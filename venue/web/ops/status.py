@@ -58,6 +58,7 @@ class StandingHalt(Struct):
     market: str | None  # both null for the whole venue
     by: str
     since: str
+    reason: str | None
 
 
 def market_statuses(engine: Engine, now_us: int) -> list[MarketStatus]:
@@ -71,7 +72,7 @@ def market_statuses(engine: Engine, now_us: int) -> list[MarketStatus]:
 
 def standing_halts(engine: Engine) -> list[StandingHalt]:
     return [
-        StandingHalt(halt.symbol or None, halt.market or None, halt.by, time_text(halt.since_us))
+        StandingHalt(halt.symbol or None, halt.market or None, halt.by, time_text(halt.since_us), halt.reason or None)
         for halt in engine.operations.halts.values()
     ]
 

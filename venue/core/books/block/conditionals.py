@@ -110,7 +110,7 @@ class Rounds:
     def firm_up(self, order: Order, stock: Stock, request_id: str) -> None:
         round_ = self._by_request.pop(request_id)
         request = round_.requests.pop(request_id)
-        order.firm_up, order.rank = True, request.rank
+        order.firm_up, order.rank, order.arrival_mid = True, request.rank, request.arrival_mid
         life.change_hold(order, "round takes it", round_.id)
         round_.orders[round_.orders.index(request.order_id)] = order.id
         if round_.taker == request.order_id:
@@ -251,4 +251,5 @@ def _request(order: Order, share: int) -> Request:
         quantity=order.quantity,
         min_quantity=order.min_quantity,
         limit=order.limit,
+        arrival_mid=order.arrival_mid,
     )

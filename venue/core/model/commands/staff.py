@@ -1,4 +1,4 @@
-"""What staff do. `by` is the user. The adapter has checked the role (OPS-3)."""
+"""What staff do. `by` is the user, whose role the adapter has checked (OPS-3). No `reason` is sent to a client."""
 
 from typing import Literal
 
@@ -14,12 +14,14 @@ class Halt(Command):
     symbol: str = ""
     market: str = ""
     cancel_orders: bool = False
+    reason: str = ""
 
 
 class Resume(Command):
     by: str
     symbol: str = ""
     market: str = ""
+    reason: str = ""
 
 
 class ForceCancel(Command):
@@ -35,12 +37,14 @@ class SuspendFirm(Command):
     by: str
     firm: str
     suspended: bool
+    reason: str = ""
 
 
 class BarConditionals(Command):
     by: str
     firm: str
     barred: bool
+    reason: str = ""
 
 
 class RestrictStock(Command):
@@ -49,6 +53,7 @@ class RestrictStock(Command):
     by: str
     symbol: str
     restricted: bool
+    reason: str = ""
 
 
 class CloseEarly(Command):

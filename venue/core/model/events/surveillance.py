@@ -46,3 +46,13 @@ class MidHeld(Event):
     from_us: int
     to_us: int
     mid: int
+
+
+class DayPriceGiven(Event):
+    """A stock's close or VWAP, from the feed or the operator. A later one for the same day replaces it."""
+
+    symbol: str
+    day: date
+    kind: Literal["close", "vwap"]
+    price: int
+    time_us: int

@@ -54,6 +54,7 @@ class Indication(Row):
     # Which of its source's terms have not been away from the market (INV-5).
     in_range: Literal["latest", "earlier", "never"] = "latest"
     coarse: bool = False  # its firm is past its exact tries (DARK-5)
+    arrival_mid: int | None = None  # as an order's
 
     @property
     def eligible(self) -> bool:

@@ -1,11 +1,15 @@
 """Orders, their clients' IDs, and the rounds that hold them."""
 
+from typing import Final
+
 from msgspec import Raw, field
 
 from venue.core.model.accounts import OrderAccounts
 from venue.core.model.echo import Echo
 from venue.core.model.rows.base import Row
 from venue.core.model.terms import Book, Function, OrderState, Peg, Pending, Routing, Side, TimeInForce
+
+NO_MID_YET: Final = 0  # as an arrival mid. None is that of a row from before they were kept
 
 
 class Order(Row):
@@ -66,6 +70,7 @@ class Order(Row):
     supplied_usd: int = 0  # today's, once it could have traded (INV-1)
     coarse: tuple[int, int] | None = None  # what a conditional order is taken to offer and demand (DARK-5)
     accounts: OrderAccounts | None = None  # ORD-9
+    arrival_mid: int | None = None  # RPT-12
 
     @property
     def free(self) -> int:
@@ -144,6 +149,7 @@ class Request(Row):
     quantity: int = 0
     min_quantity: int = 0
     limit: int | None = None
+    arrival_mid: int | None = None  # which its firm-up order takes over
 
 
 class Round(Row):

@@ -13,6 +13,9 @@ class Standing(Row):
     barred: bool = False  # from conditional orders (COND-5)
     removed: bool = False  # it has left the configuration, but old trades still name it
     barred_today: str = ""  # by `auto_bar`, until this market's day ends
+    # The operator's words, for staff alone.
+    suspended_for: str = ""
+    barred_for: str = ""
 
 
 class Today(Row):
@@ -45,6 +48,7 @@ class Prices(Row):
     fed_vwap: int | None = None
     close_is_listed: bool = False  # the list gave tomorrow's previous close after today's trading (MKT-17)
     month_close: int | None = None  # the last of the month before, by which an exchange may set the tick (MKT-18)
+    restricted_for: str = ""  # the operator's reason
 
 
 class PastVolumes(Row):
@@ -58,3 +62,4 @@ class StandingHalt(Row):
     market: str  # both empty for the whole venue
     by: str
     since_us: int
+    reason: str = ""

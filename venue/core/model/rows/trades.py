@@ -25,6 +25,7 @@ class Fill(Row):
     account: str = ""
     indication: str = ""
     short: bool = False
+    arrival_mid: int | None = None  # its order's, if that had one by then (RPT-12)
 
 
 class Trade(Row):

@@ -58,6 +58,7 @@ class IndicationOrders:
             function=function,
             indication=i.id,
             echo=i.echo,
+            arrival_mid=i.arrival_mid,
         )
         if function == "negotiated":
             order.time_in_force, order.locked = "immediate_or_cancel", True

@@ -6,13 +6,17 @@ from venue.core.model import commands
 from venue.web.call import Call
 from venue.web.http.errors import ApiError
 from venue.web.http.routes import Routes
-from venue.web.http.values import Body, Empty, Moment, Name
+from venue.web.http.values import Body, Moment, Name
 from venue.web.ops.asking import OPERATOR, Reason
 
 routes = Routes()
 
 
-class Scope(Body):
+class Explained(Body):
+    reason: Reason = ""  # for the record and for staff; no client is told it
+
+
+class Scope(Explained):
     """A stock, a market, or with neither the whole venue."""
 
     symbol: Name | None = None
@@ -35,10 +39,6 @@ class EarlyClose(Body):
     at: Moment | None = None  # by default now
 
 
-class Lifting(Body):
-    reason: Reason = ""
-
-
 def _scope(call: Call, body: Scope) -> tuple[str, str]:
     # A script's unset variable must not halt the whole venue.
     if "" in (body.symbol, body.market):
@@ -48,12 +48,14 @@ def _scope(call: Call, body: Scope) -> tuple[str, str]:
 
 @routes.add("POST", "/ops/halt", OPERATOR, "Halt a stock, a market or the venue")
 async def halt(call: Call, body: Halting) -> None:
-    call.submit(commands.Halt(call.user, *_scope(call, body), cancel_orders=body.orders == "cancel"))
+    call.submit(
+        commands.Halt(call.user, *_scope(call, body), cancel_orders=body.orders == "cancel", reason=body.reason)
+    )
 
 
 @routes.add("POST", "/ops/resume", OPERATOR, "Lift the halt of the same scope")
 async def resume(call: Call, body: Scope) -> None:
-    call.submit(commands.Resume(call.user, *_scope(call, body)))
+    call.submit(commands.Resume(call.user, *_scope(call, body), body.reason))
 
 
 @routes.add("POST", "/ops/cancel", OPERATOR, "Cancel an order, or all of a firm's or a stock's")
@@ -69,41 +71,41 @@ async def cancel(call: Call, body: Cancelling) -> None:
 
 
 @routes.add("POST", "/ops/firms/{name}/suspend", OPERATOR, "Cancel a firm's orders and indications, and take no more")
-async def suspend(call: Call, name: str, body: Empty) -> None:
-    call.submit(commands.SuspendFirm(call.user, name, True))
+async def suspend(call: Call, name: str, body: Explained) -> None:
+    call.submit(commands.SuspendFirm(call.user, name, True, body.reason))
 
 
 @routes.add("POST", "/ops/firms/{name}/reinstate", OPERATOR, "Let a suspended firm trade again")
-async def reinstate(call: Call, name: str, body: Empty) -> None:
-    call.submit(commands.SuspendFirm(call.user, name, False))
+async def reinstate(call: Call, name: str, body: Explained) -> None:
+    call.submit(commands.SuspendFirm(call.user, name, False, body.reason))
 
 
 @routes.add("POST", "/ops/firms/{name}/bar", OPERATOR, "Bar a firm from conditional orders")
-async def bar(call: Call, name: str, body: Empty) -> None:
-    call.submit(commands.BarConditionals(call.user, name, True))
+async def bar(call: Call, name: str, body: Explained) -> None:
+    call.submit(commands.BarConditionals(call.user, name, True, body.reason))
 
 
 @routes.add("POST", "/ops/firms/{name}/unbar", OPERATOR, "Let a firm send conditional orders again")
-async def unbar(call: Call, name: str, body: Empty) -> None:
-    call.submit(commands.BarConditionals(call.user, name, False))
+async def unbar(call: Call, name: str, body: Explained) -> None:
+    call.submit(commands.BarConditionals(call.user, name, False, body.reason))
 
 
 @routes.add(
     "POST", "/ops/stocks/{symbol:path}/restrict", OPERATOR, "Restrict a stock, ending its orders and indications"
 )
-async def restrict(call: Call, symbol: str, body: Empty) -> None:
-    call.submit(commands.RestrictStock(call.user, call.symbol(symbol), True))
+async def restrict(call: Call, symbol: str, body: Explained) -> None:
+    call.submit(commands.RestrictStock(call.user, call.symbol(symbol), True, body.reason))
 
 
 @routes.add("POST", "/ops/stocks/{symbol:path}/unrestrict", OPERATOR, "Lift the operator's restriction of a stock")
-async def unrestrict(call: Call, symbol: str, body: Empty) -> None:
-    call.submit(commands.RestrictStock(call.user, call.symbol(symbol), False))
+async def unrestrict(call: Call, symbol: str, body: Explained) -> None:
+    call.submit(commands.RestrictStock(call.user, call.symbol(symbol), False, body.reason))
 
 
 @routes.add(
     "POST", "/ops/stocks/{symbol:path}/lift-suspension", OPERATOR, "Lift a suspension that the feed never ended"
 )
-async def lift_suspension(call: Call, symbol: str, body: Lifting) -> None:
+async def lift_suspension(call: Call, symbol: str, body: Explained) -> None:
     call.submit(commands.LiftSuspension(call.user, call.symbol(symbol), body.reason))
 
 

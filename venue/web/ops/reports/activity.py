@@ -17,6 +17,7 @@ from venue.record.history.mark_outs import Horizons, Move, in_bps
 from venue.record.history.past import Past, Place, Scan
 from venue.record.history.volumes import Currency
 from venue.web.http.values import decimal_text, time_text
+from venue.web.ops.reports.benchmarks import far_side, is_cancelled
 from venue.web.ops.shapes import StaffOrder, StoredIndication, staff_order, stored_indication
 
 
@@ -152,10 +153,9 @@ class Activity:
         return [self._own(trade, fill) for fill in trade.fills if self._scan.firm in (fill.firm, fill.owner)]
 
     def _own(self, trade: Trade, fill: Fill) -> OwnTrade:
-        cancelled = trade.state in ("cancelled", "error_account") or not fill.quantity
-        far = trade.ask if fill.side == "buy" else trade.bid
+        cancelled, far = is_cancelled(trade, fill), far_side(trade, fill)
         saving = saving_bps = None
-        if far and not cancelled and trade.book in ("block", "limit"):
+        if far and not cancelled:
             a_share = far - fill.price if fill.side == "buy" else fill.price - far
             saving, saving_bps = format_decimal(a_share * fill.quantity), f"{10_000 * a_share / far:.2f}"
         return OwnTrade(

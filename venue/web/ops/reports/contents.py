@@ -12,12 +12,14 @@ from venue.record.history import volumes
 from venue.record.history.mark_outs import Horizons
 from venue.record.history.past import Past, Scan
 from venue.web.ops.reports.activity import Activity, MarkOut, OwnMatch, OwnTrade
+from venue.web.ops.reports.benchmarks import Chosen, OwnFills
+from venue.web.ops.reports.quality import QualityReport
 from venue.web.ops.reports.scorecards import Scorecards, Today
 from venue.web.ops.reports.sheets import Table
 from venue.web.ops.shapes import StaffOrder, StoredIndication, staff_trade
 from venue.web.ops.staff_log import Look, show_look
 
-Kind = Literal["activity", "trades", "volumes", "access-log", "statistics", "scorecards"]
+Kind = Literal["activity", "trades", "volumes", "access-log", "statistics", "scorecards", "quality"]
 Format = Literal["csv", "xlsx", "json"]
 
 
@@ -33,6 +35,7 @@ class Request(Struct):
     closed_days: dict[str, date]  # by market
     horizons: Horizons
     today: Today
+    chosen: Chosen
 
 
 class TradeSide(Struct):
@@ -73,15 +76,17 @@ class Contents:
             return self._activity().size() + marked
         if self._request.kind == "access-log":
             return self._past.count_notes("access", self._scan)
-        return self._past.count("trades", self._scan)
+        passes = 2 if self._request.kind == "quality" and self._request.format != "json" else 1
+        return passes * self._past.count("trades", self._scan)
 
     def summary(self) -> object:
         """The answer of a call that is not an export."""
         if self._request.kind == "activity":
             return self._activity().totals()
         if self._request.kind == "scorecards":
-            request = self._request
-            return Scorecards(self._past, self._scan, request.today, request.horizons, request.currencies).add_up()
+            return self._scorecards().add_up()
+        if self._request.kind == "quality":
+            return self._quality().summary()
         return self._volumes() if self._request.kind == "volumes" else self._statistics()
 
     def tables(self) -> list[Table]:
@@ -111,7 +116,18 @@ class Contents:
             case "statistics":
                 return [Table("statistics", volumes.Statistic, self._statistics())]
             case "scorecards":
-                raise ValueError("scorecards are not exported")
+                return self._scorecards().tables()
+            case "quality":
+                return self._quality().tables()
+
+    def _scorecards(self) -> Scorecards:
+        request = self._request
+        return Scorecards(self._past, self._scan, request.today, request.horizons, request.currencies)
+
+    def _quality(self) -> QualityReport:
+        request = self._request
+        fills = OwnFills(self._past, self._scan, request.chosen, request.horizons)
+        return QualityReport(self._scan.firm, fills, request.horizons, request.currencies)
 
     def _activity(self) -> Activity:
         return Activity(self._past, self._scan, self._sight, self._request.currencies)

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 import msgspec
 from msgspec import Struct
-from msgspec.structs import replace
+from msgspec.structs import asdict, astuple, replace
 
 from venue.core.model.events import Alert, DayScore
 from venue.core.model.rows import Trade
@@ -17,6 +17,7 @@ from venue.record.history.explain.evidence import clues_of
 from venue.record.history.mark_outs import Horizons, in_bps
 from venue.record.history.past import Past, Scan
 from venue.record.history.volumes import Currency, stands
+from venue.web.ops.reports.sheets import Table
 
 # The kinds of alert whose subject is a firm, for what it did.
 CONDUCT = frozenset({
@@ -67,6 +68,35 @@ class Scorecard(Figures):
     days: list[ScoredDay]  # those with anything in them; empty in a list of all firms
 
 
+class ScoreRow(Struct):
+    firm: str
+    day: date | None  # null for all the days together
+    requests: int
+    firmed_up: int
+    firm_up_pct: int | None
+    matches: int | None
+    action_pct: int | None
+    orders: int
+    resting_seconds: int | None
+    trades: int
+    value_usd: int
+
+
+class AlertRow(Struct):
+    firm: str
+    day: date | None
+    kind: str
+    count: int
+
+
+class MarkOutRow(Struct):
+    firm: str
+    day: date | None
+    seconds: float
+    trades: int
+    bps: str
+
+
 class _Sums:
     def __init__(self) -> None:
         self.counts, self.alerts = Counter[str](), Counter[str]()
@@ -115,6 +145,20 @@ class Scorecards:
             if stands(trade) and (self._own or self._is_past(trade.market, trade.day)):
                 self._add_trade(trade)
         return self._card(self._scan.firm) if self._scan.firm else [self._card(firm) for firm in sorted(self._firms)]
+
+    def tables(self) -> list[Table]:
+        scores, alerts, marks = list[ScoreRow](), list[AlertRow](), list[MarkOutRow]()
+        found = self.add_up()
+        for card in found if isinstance(found, list) else [found]:
+            for day, figures in ((None, card), *((scored.day, scored) for scored in card.days)):
+                scores.append(msgspec.convert(asdict(figures) | {"firm": card.firm, "day": day}, ScoreRow))
+                alerts += [AlertRow(card.firm, day, *astuple(alert)) for alert in figures.alerts]
+                marks += [MarkOutRow(card.firm, day, *astuple(mark)) for mark in figures.contra_mark_outs]
+        return [
+            Table("scorecards", ScoreRow, scores),
+            Table("alerts", AlertRow, alerts),
+            Table("contra mark-outs", MarkOutRow, marks),
+        ]
 
     def _card(self, firm: str) -> Scorecard:
         days = [ScoredDay(day=day, **self._days[day].figures(self._own)) for day in sorted(self._days)]

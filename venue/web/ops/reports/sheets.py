@@ -17,9 +17,10 @@ from venue.markets.tables import as_text
 MOST_ROWS = 1_000_000  # in one table; a sheet has room for few more
 # JSON gives these as strings. They are the venue's own figures, so a spreadsheet gets them as numbers.
 _FIGURES = frozenset(
-    {"ask", "average", "bid", "commission", "limit", "price", "saving", "saving_bps", "share_pct", "value"}
-    | {"mid", "move_bps"}
+    {"ask", "average", "bid", "commission", "limit", "price", "saving", "value", "mid"}
+    | {"far_side", "arrival", "vwap", "close"}
 )
+_UNITS = ("bps", "pct", "usd")  # likewise, any column whose name ends in one of these
 _WIDE = frozenset({"id", "time", "ended", "order", "indication", "trade", "client_id"})
 Cell = str | int | float | Decimal | None
 
@@ -71,7 +72,9 @@ def write_xlsx(tables: list[Table], file: BinaryIO) -> None:
             sheet = book.add_worksheet(table.name)
             sheet.freeze_panes(1, 0)
             for place, column in enumerate(table.columns):
-                sheet.set_column(place, place, 60 if column == "path" else 27 if column in _WIDE else 13)
+                sheet.set_column(
+                    place, place, 60 if column == "path" else 27 if column in _WIDE else max(13, len(column) + 2)
+                )
                 sheet.write_string(0, place, column, bold)
             for line, cells in enumerate(table.cells(), 1):
                 for place, cell in enumerate(cells):
@@ -87,7 +90,7 @@ def _cell(column: str, value: object) -> Cell:
         return "yes" if value else "no"
     if isinstance(value, date):
         return value.isoformat()
-    if isinstance(value, str) and column in _FIGURES:
+    if isinstance(value, str) and (column in _FIGURES or column.endswith(_UNITS)):
         return Decimal(value)
     assert value is None or isinstance(value, str | int | float)
     return value
