@@ -284,6 +284,8 @@ EXCHANGE_FAULTS = (
           "stock.prices.prev_close = command.price", "pass"),
     Fault("FWD-4: a missing price raises no alert", "books.forward.pricing",
           'self._context.alert("price_missing", text, code)', "pass"),
+    Fault("RPT-12: an order made from an indication arrives anew", "surveillance.arrivals",
+          "if not row.arrival_mid:", "if True:"),
 )
 # fmt: on
 FAULTS = tuple(Fault(*fault) for fault in (*OFFICE_FAULTS, HUB_LEAK, *CONDUCT_FAULTS))

@@ -133,6 +133,8 @@ class Runner:
             all_events += events
         self.door.brokers.hear(all_events)
         self.auditor.observe(meant, now, all_events, self.engine.traders)
+        if self.deadlines is not None:
+            self.auditor.benchmarks.check(all_events, self.engine.trades.by_id)
         if self.deadlines is not None and all_events:
             delivered = session_messages(all_events, self.engine.participants)
             check_delivery(self.auditor.facts, all_events, delivered)

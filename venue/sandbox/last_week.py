@@ -1,4 +1,4 @@
-"""A few minutes of trading on each of the days before the demo's, so that scorecards have a past.
+"""A few minutes of trading on each of the days before the demo's, so that scorecards and trading quality have a past.
 
 The commands go through the real core and into the record, before the venue starts on it.
 """
@@ -12,17 +12,29 @@ from venue.config.model import Config
 from venue.core.engine import RULES_VERSION, Engine
 from venue.core.model import commands
 from venue.core.model.commands import Command
-from venue.core.model.events import BrokerReport, Event, Report
+from venue.core.model.events import BrokerReport, Created, Event, Report
 from venue.core.model.terms import OPPOSITE, Side
 from venue.core.model.units import MINUTE, SECOND, parse_decimal
 from venue.record.batch import Batch
 from venue.record.record import Record
 from venue.sandbox.prober import probe
-from venue.sandbox.sample import PAST_STOCK, PROBED_STOCK, PROBER, STOCKS, VISITOR
+from venue.sandbox.sample import (
+    BROKER_BLOCK_STOCK,
+    PAST_STOCK,
+    PROBED_STOCK,
+    PROBER,
+    QUIET_STOCK,
+    SIMULATED_TRADERS,
+    STOCKS,
+    VISITOR,
+    SampleStock,
+)
 
 DAYS = ("2026-03-03", "2026-03-04", "2026-03-05", "2026-03-06", "2026-03-09")
 _FEED, _BROKER, _MAKER, _PARTNER, _PROBER = "SIM-FEED", "SIM-BROKER", "SIM-MAKER", "SIM-PARTNER", PROBER[0].upper()
 _TAKERS = (_PROBER, "DEMO", "SIM-TAKER", _PROBER, "DEMO", _PROBER)
+_NEGOTIATED_STOCK, _LIMIT_STOCK = BROKER_BLOCK_STOCK, QUIET_STOCK
+_QUOTED = (PAST_STOCK, PROBED_STOCK, _NEGOTIATED_STOCK, _LIMIT_STOCK)
 _ONE_IN_EACH_MARKET = tuple({stock.market: stock.symbol for stock in STOCKS}.values())
 
 
@@ -43,15 +55,10 @@ class _Week:
     def __init__(self, engine: Engine, config: Config) -> None:
         self.engine, self.batch = engine, Batch()
         self._config, self._chance, self._numbers = config, Random(1), count(1)
-        self._now_us = self._ticks = 0
+        self._now_us, self._ticks = 0, dict.fromkeys(_QUOTED, 0)  # each bid's, from its sample close
 
     def trade_on(self, day: str) -> None:
-        """Each day is a run of its own, so the hours between are no silence of the feed's."""
-        self._now_us = int(datetime.fromisoformat(f"{day}T10:00+08:00").timestamp()) * SECOND
-        self._submit(commands.Start(secrets.token_hex(32), RULES_VERSION))
-        self._submit(self.engine.changes_to(self._config.setup, self._config.instruments, "start-up"))
-        for session in dict.fromkeys((_FEED, _BROKER, _MAKER, _PARTNER, *_TAKERS)):
-            self._submit(commands.Connect(session))
+        self._start(day, "10:00")
         self._wait(0)
         if day in DAYS[1::2]:
             for _ in probe(self._submit):
@@ -59,7 +66,57 @@ class _Week:
         for session in _TAKERS:
             self._cross(session)
         self._meet_guidelines()
+        self._negotiate(_NEGOTIATED_STOCK)
+        self._rest_at_the_touch(_LIMIT_STOCK)
         self._wait(10 * MINUTE)
+        self._close(day)
+
+    def _start(self, day: str, clock: str) -> None:
+        """Each spell is a run of its own, so the hours between are no silence of the feed's."""
+        self._now_us = int(datetime.fromisoformat(f"{day}T{clock}+08:00").timestamp()) * SECOND
+        self._submit(commands.Start(secrets.token_hex(32), RULES_VERSION))
+        self._submit(self.engine.changes_to(self._config.setup, self._config.instruments, "start-up"))
+        for session in dict.fromkeys((_FEED, _BROKER, _MAKER, _PARTNER, *_TAKERS)):
+            self._submit(commands.Connect(session))
+
+    def _close(self, day: str) -> None:
+        """The last day ends at the sample closes, from which the demo's own prices start."""
+        self._start(day, "16:15")
+        for stock in (PAST_STOCK, _NEGOTIATED_STOCK, _LIMIT_STOCK):
+            traded_about = self._bid(stock)
+            self._drift(stock)
+            close = parse_decimal(stock.close) if day == DAYS[-1] else self._bid(stock)
+            self._submit(commands.MarketData(_FEED, stock.symbol, close=close, vwap=(traded_about + close) // 2))
+
+    def _negotiate(self, stock: SampleStock) -> None:
+        side: Side = self._chance.choice(("buy", "sell"))
+        traders, ids = (VISITOR, SIMULATED_TRADERS[0]), []
+        for trader, its_side in zip(traders, (side, OPPOSITE[side]), strict=True):
+            events = self._submit(commands.AddIndication(*trader, stock.symbol, its_side, stock.block))
+            ids += [event.id for event in events if isinstance(event, Created)]
+            self._submit(commands.ChangeIndication(*trader, ids[-1], state="active"))
+            self._drift(stock)
+            self._wait(MINUTE)
+        self._submit(commands.Propose(*traders[0], ids[0], stock.block, None))
+        view = self.engine.traders.indication(*traders[1], ids[1])
+        assert view and view.negotiation and view.negotiation.proposal
+        self._submit(commands.Accept(*traders[1], ids[1], view.negotiation.proposal.id, stock.block))
+        self._wait(30 * SECOND)
+        self._drift(stock)
+
+    def _rest_at_the_touch(self, stock: SampleStock) -> None:
+        sides: dict[str, Side] = {"DEMO": "buy", _MAKER: "sell"}
+        for session, side in sides.items():
+            terms = (session, self._new_id(), stock.symbol, side, stock.block // 5)
+            self._submit(commands.NewOrder(*terms, limit=self._bid(stock), book="limit"))
+        self._wait(2 * MINUTE)
+        self._drift(stock)
+
+    def _drift(self, stock: SampleStock) -> None:
+        self._ticks[stock] += self._chance.randint(-1, 1)
+
+    def _bid(self, stock: SampleStock) -> int:
+        return parse_decimal(stock.close) + self._ticks[stock] * parse_decimal(stock.tick)
 
     def _cross(self, session: str) -> None:
         """The prober firms up only when it knows that the price is about to go its way."""
@@ -73,9 +130,9 @@ class _Week:
         self._wait(2 * SECOND)
         self._cancel(resting)
         if session != _PROBER:
-            self._ticks += self._chance.randint(-1, 1)
+            self._drift(PAST_STOCK)
         elif request and informed:
-            self._ticks += 4 if side == "buy" else -4
+            self._ticks[PAST_STOCK] += 4 if side == "buy" else -4
         self._wait(10 * MINUTE)
 
     def _meet_guidelines(self) -> None:
@@ -109,9 +166,8 @@ class _Week:
         """With a quote at least twice a minute, as the guards demand."""
         end_us = self._now_us + span_us
         while True:
-            for stock, ticks in ((PAST_STOCK, self._ticks), (PROBED_STOCK, 0)):
-                tick = parse_decimal(stock.tick)
-                bid = parse_decimal(stock.close) + ticks * tick
+            for stock in _QUOTED:
+                bid, tick = self._bid(stock), parse_decimal(stock.tick)
                 self._submit(commands.MarketData(_FEED, stock.symbol, bid, bid + tick, last=bid))
             for symbol in _ONE_IN_EACH_MARKET:
                 self._submit(commands.MarketData(_FEED, symbol))

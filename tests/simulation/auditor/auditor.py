@@ -2,6 +2,7 @@
 
 from tests.simulation.auditor import admission, hubs
 from tests.simulation.auditor.allocations import Allocations
+from tests.simulation.auditor.benchmarks import Benchmarks
 from tests.simulation.auditor.books import Books, cross
 from tests.simulation.auditor.brokers import Brokers
 from tests.simulation.auditor.desktops import Desktops
@@ -32,6 +33,7 @@ class Auditor:
         self.feed = Feed(facts, self.reporting, self.alerts)
         self.brokers = Brokers(facts, ledger, self.books, self.reporting.trades, self.alerts)
         self.traders = Traders(facts, ledger, self.books, self.reporting)
+        self.benchmarks = Benchmarks(ledger, self.traders, self.reporting)
         self.desktops = Desktops(self.traders)
         self.brokers.on_return = self.traders.follow_order
         facts.on_day_start.append(lambda _: self._enforce_restrictions())
@@ -72,6 +74,7 @@ class Auditor:
             e.BrokerOrder: self.brokers.order,
             e.BrokerCancel: self.brokers.cancel,
             e.Alert: self._alert,
+            e.DayPriceGiven: self.feed.day_prices.recorded,
             e.ErrorPosition: self.brokers.error_position,
         }
 
@@ -126,6 +129,7 @@ class Auditor:
         self.brokers.check()
         self.reporting.check()
         self.alerts.check()
+        self.feed.day_prices.check()
         self.desktops.read()
         touched = self.facts.touched
         while touched:

@@ -12,7 +12,7 @@ class Order:
     limit = peg = round = request = indication = take_again = away_us = partners = expires_us = cancel_request = None
     min_quantity = offset = slice = slice_left = slice_rank = filled = value = voided = out = share_usd = rank = 0
     traded_usd = gross_usd = idle_us = invited_at = turn_us = done_elsewhere = 0
-    participation_pct = from_volume = accounts = divided = coarse = None
+    participation_pct = from_volume = accounts = divided = coarse = firms_up = None
     waiting = followed_on = conditional = firm_up = short = locked = no_invitations = mattered = may_have_invited = (
         ends_when_dismissed
     ) = False

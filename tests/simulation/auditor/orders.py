@@ -135,7 +135,8 @@ class Orders:
             facts.when(expires_us, self.ledger.must_end, order, "expired")
         if command.firm_up_id is not None:
             order.firm_up = order.mattered = True
-            self.books.answered(self._asked(command, owner), order)
+            order.firms_up = self._asked(command, owner)
+            self.books.answered(order.firms_up, order)
         else:
             self.books.tries.judge_order(order)
             self.books.conduct.entered(order)

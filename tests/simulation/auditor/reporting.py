@@ -25,7 +25,7 @@ class Trade:
 class Fill:
     def __init__(self, order, report):
         self.order, self.exec_id = order, report.exec_id
-        self.quantity, self.price = report.last_quantity, report.last_price
+        self.quantity, self.price, self.commission = report.last_quantity, report.last_price, report.commission
 
 
 class Reporting:
@@ -210,7 +210,7 @@ class Reporting:
         seen = (report.last_quantity, report.last_price) if report.kind == "corrected" else (0, price)
         require(fill and seen == (quantity, price), "RPT-5", "a revision that nothing calls for:", report)
         self.ledger.revise(fill.order, report, fill.quantity, fill.price)
-        fill.exec_id, fill.quantity, fill.price = report.exec_id, quantity, price
+        fill.exec_id, fill.quantity, fill.price, fill.commission = report.exec_id, quantity, price, report.commission
         return fill.order
 
     def priced(self, stock, book, price):

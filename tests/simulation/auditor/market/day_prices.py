@@ -1,5 +1,6 @@
-"""Which close and VWAP count (FWD-4)."""
+"""Which close and VWAP count (FWD-4), and that each is recorded (RPT-12)."""
 
+from tests.simulation.auditor.facts import require
 from tests.simulation.auditor.market.days import SECOND
 from tests.simulation.auditor.market.quotes import is_far
 
@@ -13,7 +14,20 @@ def auction_end_us(market):
 class DayPrices:
     def __init__(self, facts, reporting, alerts):
         self.facts, self.reporting, self.alerts = facts, reporting, alerts
+        self.given, self.unrecorded = {}, []  # the latest by symbol, day and kind
         facts.on_day_start.append(self._day_started)
+
+    def recorded(self, event):
+        figure = (event.symbol, event.day, event.kind), event.price
+        require(figure in self.unrecorded, "RPT-12", "a figure that does not count was recorded:", event)
+        self.unrecorded.remove(figure)
+
+    def check(self):
+        require(not self.unrecorded, "RPT-12", "a day's price was not recorded:", self.unrecorded)
+
+    def _give(self, stock, day, kind, price):
+        self.given[stock.symbol, day, kind] = price
+        self.unrecorded.append(((stock.symbol, day, kind), price))
 
     def _day_started(self, market):
         if hours := market.spec.books.get("close"):
@@ -47,6 +61,7 @@ class DayPrices:
         """That day's trades are left to the operator's revisions."""
         market, facts = stock.market, self.facts
         self.alerts.must("price_corrected")
+        self._give(stock, market.trading_day(market.day, -1), kind, price)
         if kind == "close":
             stock.fed_close = price
             stock.work_out_terms(facts.fx, minimums=not market.trading or facts.now < market.hours["block"][0])
@@ -56,6 +71,7 @@ class DayPrices:
         if getattr(stock, kind) == price:
             return
         setattr(stock, kind, price)
+        self._give(stock, stock.market.day, kind, price)
         if self.reporting.priced(stock, kind, price):
             self.alerts.must("price_corrected")
         self.facts.touch(stock)
