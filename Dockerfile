@@ -3,20 +3,20 @@ FROM python:3.11-slim AS build
 ARG VENUE_COMPILE=0
 RUN if [ "$VENUE_COMPILE" = 1 ]; then apt-get update && apt-get install -y --no-install-recommends gcc libc6-dev; fi
 COPY . /src
-RUN python -m venv /opt/venue && /opt/venue/bin/pip install --no-cache-dir /src
+RUN python -m venv /opt/venue && /opt/venue/bin/pip install --no-cache-dir -c /src/requirements.lock '/src[cluster]'
 
 FROM python:3.11-slim
-RUN useradd --system --uid 10001 --home-dir /var/lib/venue --shell /usr/sbin/nologin venue \
+RUN groupadd --gid 10001 venue \
+    && useradd --uid 10001 --gid venue --no-create-home --home-dir /var/lib/venue --shell /usr/sbin/nologin venue \
     && install -d -o venue -g venue -m 0700 /var/lib/venue
 COPY --from=build /opt/venue /opt/venue
-ENV PATH=/opt/venue/bin:$PATH VENUE_READY_URL=http://127.0.0.1:8080/readyz
+ENV PATH=/opt/venue/bin:$PATH
 USER 10001
 WORKDIR /var/lib/venue
 # Mount the configuration at /etc/venue, with `data_dir: /var/lib/venue/data` and both servers on 0.0.0.0.
 VOLUME /var/lib/venue
 EXPOSE 9878 8080
-# The certificate is not checked, as it names the venue's public address and the probe stays inside the container.
-HEALTHCHECK --interval=10s --timeout=5s --start-period=60s CMD ["python", "-c", \
-    "import os, ssl, urllib.request as r; r.build_opener(r.ProxyHandler({}), r.HTTPSHandler(context=ssl._create_unverified_context())).open(os.environ['VENUE_READY_URL'], timeout=4)"]
+HEALTHCHECK --interval=10s --timeout=5s --start-period=60s \
+    CMD ["python", "-m", "venue.ctl.probe", "/etc/venue/venue.yaml"]
 ENTRYPOINT ["venue"]
 CMD ["run", "/etc/venue/venue.yaml"]

@@ -27,7 +27,7 @@ make_environment() {
 # use_environment [dev]: `dev` adds the tools for tests and checks.
 use_environment() {
     local extra="${1:-}" python="$root/.venv/bin/python" stamp="$root/.venv/installed" wanted installed
-    wanted="$root $(cksum <"$root/pyproject.toml")"
+    wanted="$root $(cat "$root/pyproject.toml" "$root/requirements.lock" | cksum)"
     installed="$(cat "$stamp" 2>/dev/null || true)"
     if [[ "$installed" != "$wanted $extra" && "$installed" != "$wanted dev" ]] || ! "$python" -c '' 2>/dev/null; then
         # An environment holds its own path, so one that was moved with its checkout is made again.
@@ -35,7 +35,8 @@ use_environment() {
             make_environment
         fi
         echo "Installing block-venue and what it needs" >&2
-        (cd "$root" && "$python" -m pip install -qq --disable-pip-version-check --editable ".${extra:+[$extra]}" >&2)
+        (cd "$root" && "$python" -m pip install -qq --disable-pip-version-check \
+            --constraint requirements.lock --editable ".${extra:+[$extra]}" >&2)
         echo "$wanted $extra" >"$stamp"
     fi
     export PATH="$root/.venv/bin:$PATH"

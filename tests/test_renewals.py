@@ -14,6 +14,7 @@ from tests.cluster.rig import NodeProcess
 from tests.fix.certificates import certificate
 from tests.support.fix_client import FixClient
 from tests.support.process import VenueProcess, wait_until
+from venue.ctl.probe import probe
 
 UNCHECKING = ssl._create_unverified_context()
 
@@ -104,10 +105,11 @@ def test_a_standby_renews_its_ports_and_what_it_shows_to_nats(tmp_path):
     with nats, NodeProcess(tmp_path / "b", servers, "venue", changes) as node:
         node.launch().until(lambda: node.logged("certificate_expiry"))
         ports = node.http_port, node.logged("standing_by")[0]["metrics_port"]
-        assert served(*ports) == {first}
+        assert served(*ports) == {first} and probe(node.path) is None
         second = renew(tmp_path)
         hang_up(node, "reloaded")
         assert served(*ports) == {second}
         with https(ports[1]) as scraper:
             assert 'venue_certificate_expiry_timestamp_seconds{key="cluster.tls.cert"}' in get(scraper, "/metrics")
         wait_until(lambda: offered(nats, tmp_path) == second)
+    assert "refused" in probe(node.path)
