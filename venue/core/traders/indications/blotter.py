@@ -1,7 +1,9 @@
 """The sweep of a whole blotter. A line that cannot be traded now is left out, and the rest are taken (IND-10)."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable
+from operator import attrgetter
 
 from venue.core.firms.participants import Participant, Participants
 from venue.core.kernel.context import Context
@@ -16,6 +18,7 @@ from venue.core.traders.indications.entry import IndicationEntry, check_member, 
 from venue.core.traders.indications.indications import Indications
 
 Key = tuple[str, str, Side]  # trader, symbol and side
+Terms = tuple[int, int | None, int]  # quantity, limit and quantity placed away
 
 
 class Blotter:
@@ -87,42 +90,52 @@ class Blotter:
         return lines, skipped
 
 
-def _terms(line: BlotterLine) -> tuple[int, int | None, int]:
+def _terms(line: BlotterLine) -> Terms:
     return line.quantity, line.limit, line.placed_away
 
 
-def _stated(indication: Indication) -> tuple[int, int | None, int]:
+def _stated(indication: Indication) -> Terms:
     return indication.stated, indication.limit, indication.placed_away
 
 
-# A file does not say which order a line is. These are the signs, the surest first.
-_SIGNS: tuple[Callable[[BlotterLine, Indication], bool], ...] = (
-    lambda line, held: _terms(line) == _stated(held),
-    lambda line, held: line.limit == held.limit and line.quantity <= held.stated,
-    lambda line, held: line.limit == held.limit,
-    lambda line, held: line.quantity == held.stated,
-    lambda line, held: line.quantity <= held.stated,
-    lambda line, held: True,
+# A file does not say which order a line is. These are the signs, the surest first: which of the terms are as they were,
+# and whether the quantity must not have grown.
+_SIGNS: tuple[tuple[Callable[[Terms], object], bool], ...] = (
+    (lambda terms: terms, False),
+    (lambda terms: terms[1], True),
+    (lambda terms: terms[1], False),
+    (lambda terms: terms[0], False),
+    (lambda terms: None, True),
+    (lambda terms: None, False),
 )
+_by_stated = attrgetter("stated")
 
 
 def _pair(
     lines: list[tuple[Key, BlotterLine]], old: list[Indication]
 ) -> tuple[dict[int, Indication], list[Indication], set[int]]:
     """Each line's indication, by its place; those left over; and the lines that could as well be one set outside."""
-    free: dict[Key, list[Indication]] = {}
-    for indication in sorted(old, key=lambda indication: indication.stated):
-        free.setdefault((indication.trader, indication.symbol, indication.side), []).append(indication)
     paired: dict[int, Indication] = {}
     doubtful: set[int] = set()
     waiting = sorted(enumerate(lines), key=lambda item: -item[1][1].quantity)  # the largest has the fewest choices
-    for fits in _SIGNS:
+    for same, no_larger in _SIGNS:
+        free: dict[object, list[Indication]] = {}
+        outside: dict[object, list[Indication]] = {}
+        for held in sorted(old, key=_by_stated):
+            alike = (held.trader, held.symbol, held.side), same(_stated(held))
+            free.setdefault(alike, []).append(held)
+            if held.state == "outside":
+                outside.setdefault(alike, []).append(held)
         for place, (key, line) in waiting:
-            if choices := [held for held in free.get(key, ()) if fits(line, held)]:
-                paired[place] = choices[0]
-                free[key] = [held for held in free[key] if held is not choices[0]]
-                if any(held.state == "outside" for held in choices):
+            alike, least = (key, same(_terms(line))), line.quantity if no_larger else 0
+            choices, set_outside = free.get(alike, []), outside.get(alike, [])
+            if (first := bisect_left(choices, least, key=_by_stated)) < len(choices):
+                paired[place] = choices.pop(first)
+                if set_outside and set_outside[-1].stated >= least:
                     doubtful.add(place)
+                if paired[place].state == "outside":
+                    del set_outside[bisect_left(set_outside, least, key=_by_stated)]
         waiting = [item for item in waiting if item[0] not in paired]
-    taken = {indication.id for indication in paired.values()}
-    return paired, [indication for indication in old if indication.id not in taken], doubtful
+        taken = {indication.id for indication in paired.values()}
+        old = [indication for indication in old if indication.id not in taken]
+    return paired, old, doubtful
