@@ -126,7 +126,9 @@ class Matches:
             del self._by_indication[indication.id]
         if not indication.ended_us:
             self._indications.step(indication, "match_broken", "IND-5", contra)
-            self._indications.notify(indication, "match_broken", "A match has broken.")
+            # One that has traded all that it was working has lost nothing, and its trade says as much.
+            if indication.working or not (indication.traded or indication.held):
+                self._indications.notify(indication, "match_broken", "A match has broken.")
             self._indications.touch(indication)
 
     def _suit(self, one: Indication, other: Indication, stock: Stock) -> bool:

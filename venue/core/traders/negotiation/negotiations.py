@@ -11,7 +11,7 @@ from venue.core.market.listing import Listing
 from venue.core.market.stock import Stock
 from venue.core.model.rows import PROXY, Indication, Negotiation, Priority, Proposal
 from venue.core.model.trader_views import DECLINE_REASONS
-from venue.core.model.units import round_down
+from venue.core.model.units import format_decimal, round_down
 from venue.core.traders.indications.indications import Indications
 from venue.core.traders.indications.matching import Matches
 from venue.core.traders.indications.settings import TraderSettings
@@ -94,17 +94,20 @@ class Negotiations:
         self._move(negotiation, "proposal")
         proposal.id, negotiation.proposal = self._context.new_id(), proposal
         self._reserve(proposal, 1)
+        price = "the mid" if proposal.price is None else format_decimal(proposal.price)
         for indication in self.sides(negotiation):
+            own, theirs = ("bid", "offers") if indication.side == "buy" else ("offer", "bids")
             if indication.id == proposal.by:
                 contra = negotiation.contra(indication.id)
                 self._indications.step(indication, "proposed", "NEG-2", contra, proposal.quantity, proposal.price)
+                self._indications.notify(indication, "proposed", f"You {own} {price} for {proposal.quantity:,}.")
                 continue
             proposal.below_tolerance = proposal.by != PROXY and proposal.quantity < indication.tolerance
             self._indications.step(indication, "received", "NEG-2", proposal.by, proposal.quantity, proposal.price)
             if proposal.invitation:
-                self._indications.notify(indication, "invited", "A contra invites you to negotiate.")
+                self._indications.notify(indication, "invited", f"A contra invites you, and {theirs} {price}.")
             else:
-                self._indications.notify(indication, "proposal", "The contra has made a proposal.")
+                self._indications.notify(indication, "proposal", f"The contra {theirs} {price}.")
         self._run_clock(negotiation, self.stock(negotiation).market.setup.negotiating.proposal_us)
 
     def accept(self, negotiation: Negotiation) -> None:
