@@ -14,6 +14,7 @@ from tests.simulation import upheaval
 from tests.simulation.auditor.facts import Violation
 from tests.simulation.auditor.market.news import BrokerSays
 from tests.simulation.runner import Reload, Runner, watchdog
+from venue.core.model.commands import ChangeMany
 from venue.core.model.events import Created, Message, ViewChanged
 
 ID_FIELDS = ("order_id", "trade_id", "firm_up_id", "report_id", "cancel_id", "instruction_id")
@@ -58,6 +59,8 @@ class Names:
 def _swap(action, table, missing):
     if type(action) is BrokerSays:
         return msgspec.structs.replace(action, meant=_swap(action.meant, table, missing))
+    if type(action) is ChangeMany:
+        return msgspec.structs.replace(action, changes=tuple(_swap(one, table, missing) for one in action.changes))
     quoted = {field: value for field in QUOTING_FIELDS if (value := getattr(action, field, None))}
     changes = {field: table.get(value, missing or value) for field, value in quoted.items()}
     return msgspec.structs.replace(action, **changes) if changes else action

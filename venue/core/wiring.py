@@ -36,6 +36,7 @@ def handlers(p: Parts) -> dict[type[commands.Command], Callable[[Any], object]]:
         commands.AddIndication: p.indication_entry.add,
         commands.ChangeIndication: p.indication_entry.change,
         commands.RemoveIndication: p.indication_entry.remove,
+        commands.ChangeMany: p.indication_entry.change_many,
         commands.SweepBlotter: p.blotter.sweep,
         commands.ChangeSettings: p.settings.change,
         commands.Propose: p.bargaining.propose,

@@ -17,6 +17,7 @@ class Traders:
             self.indicate: 90,
             self.act: 330,
             self.change: 60,
+            self.change_many: 8,
             self.answer: 15,
             self.sweep: 6,
             self.settle: 6,
@@ -102,6 +103,15 @@ class Traders:
             )
         )
         return commands.ChangeIndication(*self._who(indication), **change)
+
+    def change_many(self):
+        firm, trader = self._trader()
+        ids = [held.id for held in self.facts.firms[firm].indications if self.rng.random() < 0.6]  # colleagues' too
+        terms = self.run.pick(
+            (*[{"state": state} for state in ("active", "passive", "outside")], {"working": 6_000}, {})
+        )
+        kind = commands.ChangeIndication if terms else commands.RemoveIndication
+        return commands.ChangeMany(firm, trader, tuple(kind(firm, trader, key, **terms) for key in ids))
 
     def settle(self):
         pick = self.run.pick

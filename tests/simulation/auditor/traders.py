@@ -10,7 +10,7 @@ from tests.simulation.auditor.ledger import Order
 from tests.simulation.auditor.market.days import SECOND
 from tests.simulation.auditor.negotiations import Negotiations
 from venue.core.model import commands
-from venue.core.model.events import IndicationRefused, Notice, Swept, ViewChanged
+from venue.core.model.events import IndicationRefused, ManyChanged, Notice, Swept, ViewChanged
 
 
 class Traders:
@@ -41,6 +41,7 @@ class Traders:
             commands.Indicate: self._indicate,
             commands.AddIndication: self._add,
             commands.SweepBlotter: self._sweep,
+            commands.ChangeMany: self._change_many,
             commands.ChangeSettings: self._change_settings,
             commands.AnswerInvitation: self._answer,
             commands.ChangeInvitation: self._change_invitation,
@@ -257,6 +258,14 @@ class Traders:
             self._restate(indication, command.quantity, command.limit or indication.limit, indication.placed_away)
         indication.set_state(command.state or indication.state, self.facts)
         self._follow(indication)
+
+    def _change_many(self, command, _):
+        """Each change does what it would alone, or else the answer lists it."""
+        [answer] = [event for event in self.events if type(event) is ManyChanged]
+        refused = {line.indication_id: line for line in answer.refused}
+        for change in command.changes:
+            self.command(change, refused.pop(change.indication_id, None))
+        require(not refused, "IND-2", "listed as refused, but not asked for:", refused)
 
     def _change_settings(self, command, refusal):
         if not refusal:

@@ -52,7 +52,7 @@ def test_no_bad_value_in_any_field_is_a_fault(venue):
     ann = venue.user("ann")
     ids = {"/orders": ann.post("/orders", **BUY)["id"], "/indications": ann.post("/indications", **BUY)["id"]}
     good = BUY | {"price": "mid", "proposal": "p", "text": "t", "minimum": 100, "recipients": 1, "seconds": 60}
-    good |= {"lookback_days": 1, "limit": "400", "user": "nobody", "password": "p"}
+    good |= {"ids": ["x"], "lookback_days": 1, "limit": "400", "user": "nobody", "password": "p"}
     for route in (route for route in ROUTES if isinstance(route.body, msgspec.StructMeta)):
         user = venue.user("ann" if "member" in route.who else "olga")
         path = filled_in(route, ids.get("/" + route.path.split("/")[1], "x"))

@@ -13,6 +13,7 @@ from venue.core.model.events import (
     Event,
     ForTrader,
     HaltNotice,
+    ManyChanged,
     Message,
     Notice,
     Refused,
@@ -25,7 +26,7 @@ from venue.core.model.events import (
 )
 from venue.core.views.firms import Viewer
 
-Answer = Created | Swept | Revealed
+Answer = Created | Swept | ManyChanged | Revealed
 Topic = Literal["indication", "invitation", "sent_invitation", "settings", "order", "trade"]
 DESK = Viewer("", desk=True)
 

@@ -1,12 +1,16 @@
 """A trader's indications, and what can be done with one. Each action answers with the indication as it then is."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, ClassVar
 
-from msgspec import UNSET, Meta, UnsetType
+from msgspec import UNSET, Meta, Struct, UnsetType
+from msgspec.structs import replace
 
 from venue.core.model import commands
 from venue.core.model.commands import IndicationCommand, Resettable, State
+from venue.core.model.events import ManyChanged
 from venue.core.model.terms import Side
+from venue.core.model.trader_views import MOST_BLOTTER_LINES
 from venue.web.call import Call
 from venue.web.http.errors import ApiError
 from venue.web.http.routes import MEMBERS, Routes
@@ -16,6 +20,8 @@ from venue.web.shapes.indications import Indication
 
 routes = Routes()
 _RESETTABLE: tuple[Resettable, ...] = ("working", "tolerance_pct", "limit")
+_MOST_LIST_BYTES = 1024 * 1024
+Ids = Annotated[list[Name], Meta(min_length=1, max_length=MOST_BLOTTER_LINES)]
 
 
 class NewIndication(Body):
@@ -36,6 +42,27 @@ class IndicationChange(Body):
     quantity: Quantity | UnsetType = UNSET
     limit: Price | UnsetType | None = UNSET
     placed_away: Quantity | UnsetType = UNSET
+
+
+class ChangeToMany(IndicationChange, kw_only=True):
+    ids: Ids
+
+
+class Removal(Body):
+    ids: Ids
+
+
+class RefusedLine(Struct):
+    id: str
+    code: str
+    message: str
+
+
+class Outcome(Struct):
+    """Every line that is not listed as refused was changed."""
+
+    changed: int
+    refused: list[RefusedLine]
 
 
 class PriceOrMid(Price):
@@ -79,6 +106,17 @@ async def add(call: Call, body: NewIndication) -> Indication:
     return await read(call, call.submit(commands.AddIndication(call.firm, call.user, symbol, body.side, *terms)))
 
 
+@routes.add("PATCH", "/indications", MEMBERS, "Make one change to many", most_bytes=_MOST_LIST_BYTES)
+async def change_many(call: Call, body: ChangeToMany) -> Outcome:
+    terms = _change(call, "", body)
+    return await _to_many(call, body.ids, lambda id: replace(terms, indication_id=id))
+
+
+@routes.add("POST", "/indications/remove", MEMBERS, "Remove many", most_bytes=_MOST_LIST_BYTES)
+async def remove_many(call: Call, body: Removal) -> Outcome:
+    return await _to_many(call, body.ids, lambda id: commands.RemoveIndication(call.firm, call.user, id))
+
+
 @routes.add("GET", "/indications/{id}", MEMBERS, "One indication")
 async def read(call: Call, id: str) -> Indication:
     if (view := call.engine.traders.indication(call.firm, call.user, id)) is None:
@@ -88,21 +126,7 @@ async def read(call: Call, id: str) -> Indication:
 
 @routes.add("PATCH", "/indications/{id}", MEMBERS, "Change the terms that are named")
 async def change(call: Call, id: str, body: IndicationChange) -> Indication | None:
-    command = commands.ChangeIndication(
-        call.firm,
-        call.user,
-        id,
-        state=given(body.state),
-        working=patched(body.working, None),
-        tolerance_pct=patched(body.tolerance_pct, None),
-        adv_pct=patched(body.adv_pct, None),
-        use_adv=None if body.adv_pct is UNSET else body.adv_pct is not None,
-        quantity=patched(body.quantity, None),
-        limit=patched(body.limit, None),
-        placed_away=patched(body.placed_away, None),
-        reset=tuple(name for name in _RESETTABLE if getattr(body, name) is None),
-    )
-    return _act(call, command)
+    return _act(call, _change(call, id, body))
 
 
 @routes.add("DELETE", "/indications/{id}", MEMBERS, "Remove an indication")
@@ -151,6 +175,40 @@ async def automate(call: Call, id: str, body: Empty) -> Indication | None:
 @routes.add("POST", "/indications/{id}/accept-opportunity", MEMBERS, "Accept a broker block opportunity")
 async def accept_opportunity(call: Call, id: str, body: Empty) -> Indication | None:
     return await _trade(call, commands.AcceptOpportunity(call.firm, call.user, id))
+
+
+def _change(call: Call, id: str, body: IndicationChange) -> commands.ChangeIndication:
+    return commands.ChangeIndication(
+        call.firm,
+        call.user,
+        id,
+        state=given(body.state),
+        working=patched(body.working, None),
+        tolerance_pct=patched(body.tolerance_pct, None),
+        adv_pct=patched(body.adv_pct, None),
+        use_adv=None if body.adv_pct is UNSET else body.adv_pct is not None,
+        quantity=patched(body.quantity, None),
+        limit=patched(body.limit, None),
+        placed_away=patched(body.placed_away, None),
+        reset=tuple(name for name in _RESETTABLE if getattr(body, name) is None),
+    )
+
+
+async def _to_many(
+    call: Call, ids: list[str], change: Callable[[str], commands.ChangeIndication | commands.RemoveIndication]
+) -> Outcome:
+    """It may be as large as a sweep, so it is paced like one."""
+
+    async def run() -> Outcome:
+        changes = tuple(map(change, dict.fromkeys(ids)))
+        answer = call.ask(commands.ChangeMany(call.firm, call.user, changes))
+        assert isinstance(answer, ManyChanged)
+        if len(answer.refused) == len(changes):
+            raise ApiError(answer.refused[0].code, answer.refused[0].text)
+        refused = [RefusedLine(line.indication_id, line.code, line.text) for line in answer.refused]
+        return Outcome(len(changes) - len(refused), refused)
+
+    return await call.venue.pacing.run(call.user, True, run)
 
 
 def _act(call: Call, command: IndicationCommand) -> Indication | None:

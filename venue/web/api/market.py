@@ -29,14 +29,15 @@ class Watch(Body):
     "GET", "/stocks", FIRMS | STAFF, "Search the listed stocks by any code, or part of a symbol, an ISIN or a name"
 )
 async def search(call: Call, query: StockSearch) -> list[Stock]:
-    return [_stock(call, symbol) for symbol in islice(call.venue.views.search(query.q.strip()), query.limit)]
+    named, found = call.venue.views.symbol(query.q), call.venue.views.search(query.q.strip())
+    return [_stock(call, symbol, symbol == named) for symbol in islice(found, query.limit)]
 
 
 @routes.add("GET", "/stocks/{symbol:path}", FIRMS | STAFF, "One stock's terms, hours and quote")
 async def stock(call: Call, symbol: str) -> Stock:
     if (listed := call.venue.views.symbol(symbol)) is None:
         raise ApiError("unknown_symbol", "the venue does not list that symbol", 404)
-    return _stock(call, listed)
+    return _stock(call, listed, named=True)
 
 
 @routes.add("GET", "/markets", EVERYONE, "The markets, with each book's hours today")
@@ -62,6 +63,6 @@ async def stream(call: Call, query: Watch) -> Response:
     return call.venue.streams.open(call.login, frozenset(filter(None, symbols)))
 
 
-def _stock(call: Call, symbol: str) -> Stock:
+def _stock(call: Call, symbol: str, named: bool) -> Stock:
     inviting = call.engine.traders.inviting(call.firm, symbol) if call.viewer.trader else None
-    return Stock.of(call.venue.views.stock(symbol), inviting)
+    return Stock.of(call.venue.views.stock(symbol), inviting, named)

@@ -111,16 +111,17 @@ class Stock(Struct):
     most_participation_pct: str | None
     early_close: EarlyClosing | None
     name: str
+    named: bool  # what was asked for is one of its codes, and no other stock's
 
     @classmethod
-    def of(cls, view: StockView, inviting: InvitingView | None) -> Self:
+    def of(cls, view: StockView, inviting: InvitingView | None, named: bool) -> Self:
         quote = view.quote
         books = _books(view.hours)
         return cls(
             quote.symbol, view.market, quote.currency, view.isin, quote.lot, quote.minimum, view.order_minimum,
             quote.adv, books, view.routing, Quote.of(quote), inviting, view.worked,
             decimal_text(view.most_participation_pct), EarlyClosing.of(view.early_close) if view.early_close else None,
-            quote.name,
+            quote.name, named,
         )  # fmt: skip
 
 

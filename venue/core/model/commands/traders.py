@@ -113,6 +113,12 @@ class RemoveIndication(IndicationCommand):
     pass
 
 
+class ChangeMany(TraderCommand):
+    """One act, after which matches are worked out once. A refused change stops no other. Answered by `ManyChanged`."""
+
+    changes: tuple[ChangeIndication | RemoveIndication, ...]
+
+
 class Propose(IndicationCommand):
     """An invitation, or a counter."""
 

@@ -37,6 +37,16 @@ class Swept(Event):
     skipped: tuple[SkippedLine, ...] = ()  # IND-10
 
 
+class RefusedChange(Struct, array_like=True, frozen=True, gc=False):
+    indication_id: str
+    code: str
+    text: str
+
+
+class ManyChanged(Event):
+    refused: tuple[RefusedChange, ...]
+
+
 class Revealed(Event):
     invitation_id: str
     firm: str
@@ -67,6 +77,7 @@ NoticeKind = Literal[
     "match_broken",
     "invited",  # a contra opened a negotiation
     "proposal",  # a counter, or a new proposal
+    "proposed",  # the trader's own
     "withdrawn",
     "traded",
     "negotiation_ended",  # `reason`: declined, expired, ended, done, idle, probing, halted or closed

@@ -9,9 +9,9 @@ from venue.core.market.amounts import check_price, check_quantity
 from venue.core.market.day import MarketDay
 from venue.core.market.listing import Listing
 from venue.core.market.stock import Stock
-from venue.core.model.commands import AddIndication, ChangeIndication, Indicate, RemoveIndication
+from venue.core.model.commands import AddIndication, ChangeIndication, ChangeMany, Indicate, RemoveIndication
 from venue.core.model.echo import rerouted
-from venue.core.model.events import Created, IndicationRefused
+from venue.core.model.events import Created, IndicationRefused, ManyChanged, RefusedChange
 from venue.core.model.rows import Indication, IoiId
 from venue.core.model.terms import IndicationSource, Refusal, Side
 from venue.core.model.units import MOST_QUANTITY
@@ -179,6 +179,18 @@ class IndicationEntry:
         if indication.held and indication.negotiation:
             raise Refusal("too_late", "a trade on the indication is being completed", "PROXY-4")
         self._indications.end([indication], "requested", "removed by its trader", "IND-1", tell=False)
+
+    def change_many(self, command: ChangeMany) -> None:
+        refused: list[RefusedChange] = []
+        for change in command.changes:
+            try:
+                if isinstance(change, RemoveIndication):
+                    self.remove(change)
+                else:
+                    self.change(change)
+            except Refusal as refusal:
+                refused.append(RefusedChange(change.indication_id, refusal.code, refusal.text))
+        self._context.emit(ManyChanged(tuple(refused)))
 
     def end_day(self, market: MarketDay, first: bool) -> None:
         """What names no market goes with the first market's day."""
