@@ -2,6 +2,7 @@
 
 import re
 import ssl
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
@@ -10,6 +11,8 @@ from typing import NamedTuple
 
 _PEM_CERTIFICATE = re.compile(rb"-----BEGIN CERTIFICATE-----[^-]*-----END CERTIFICATE-----")
 _MISMATCHES = ("KEY_VALUES_MISMATCH", "KEY_TYPE_MISMATCH", "NO_CERTIFICATE_ASSIGNED")
+# The parser frowns on what some public authorities have, such as a serial number of 0, and would say so in the log.
+warnings.filterwarnings("ignore", module=re.escape(__name__))
 
 
 class BadCredentials(ValueError):
