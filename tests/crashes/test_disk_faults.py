@@ -13,6 +13,7 @@ import pytest
 from tests.crashes.launcher import Launcher
 from tests.crashes.trial import Trial
 from tests.support.records import run_sql
+from venue.record.folder import Folder
 from venue.record.journal.entry import Entry
 from venue.record.journal.log_file import PAGE_BYTES
 from venue.record.journal.writer import Writer
@@ -106,7 +107,7 @@ def test_start_up_writes_a_dead_venues_log_again_though_a_reader_holds_up_its_ch
         reader.execute("BEGIN")
         [(readable,)] = reader.execute("SELECT count(*) FROM entries")
         os.utime(log, (0, 0))
-        with Writer(journal, sandbox=True) as writer:
+        with Writer(Folder(trial.data_dir), sandbox=True, segment_bytes=2**30) as writer:
             assert writer.head.number == readable
         assert log.stat().st_mtime > 0 and log.read_bytes() == written
 

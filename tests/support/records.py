@@ -40,8 +40,8 @@ def saving(*rows, time_us=1):
 
 
 @asynccontextmanager
-async def opened(path, sandbox=True):
-    record = Record(path, sandbox)
+async def opened(path, sandbox=True, settings=None):
+    record = Record(path, sandbox, settings)
     try:
         yield record
     finally:

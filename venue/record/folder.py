@@ -3,22 +3,47 @@
 import errno
 import fcntl
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from venue.record.errors import RecordError
 
 
 class Folder:
-    def __init__(self, path: Path) -> None:
+    """`elsewhere` has the other folders in which sealed segments lie. By default they are the venue's latest."""
+
+    def __init__(self, path: Path, elsewhere: Sequence[Path] | None = None) -> None:
         self.path = path.absolute()
+        self._elsewhere = elsewhere
         self.journal = self.path / "journal.sqlite"
         self.stream = self.path / "stream"  # only in a cluster's node
+        self.closed = self.path / "closed"  # segments that the venue still needs
+        self.sealed = self.path / "sealed"  # segments that may be moved away
+        self.segment_folders = self.path / "segment-folders"  # the setting, for the venue's other processes
+        # What trading and start-up need of the sealed segments.
+        self.base = self.path / "base"
+        self.base_rows = self.base / "rows"
+        self.base_messages = self.base / "messages.sqlite"
         # All that is below can be rebuilt from the journal.
         self.derived = self.path / "derived"
         self.snapshot = self.derived / "snapshot"
         self.history = self.derived / "history.sqlite"
         self.last_stop = self.derived / "last-stop"
+
+    def places(self) -> list[Path]:
+        """Where a segment's files may be, in the order in which they move, so that a search cannot miss one."""
+        elsewhere = self._elsewhere
+        if elsewhere is None:
+            try:
+                elsewhere = [Path(os.fsdecode(line)) for line in self.segment_folders.read_bytes().splitlines()]
+            except OSError:
+                elsewhere = []
+        return [self.closed, self.sealed, *(place for other in elsewhere for place in (other, other / "sealed"))]
+
+    def note_segment_folders(self, folders: Sequence[Path]) -> None:
+        lines = b"".join(bytes(folder) + b"\n" for folder in folders)
+        if lines != (self.segment_folders.read_bytes() if self.segment_folders.exists() else b""):
+            replace_file(self.segment_folders, [lines])
 
     def stream_name(self) -> str | None:
         """The cluster's stream of which this record is a copy, if it is one."""
@@ -33,7 +58,8 @@ class Folder:
         """Make the folder and lock it against a second venue, until the returned descriptor is closed."""
         try:
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
-            self.derived.mkdir(mode=0o700, exist_ok=True)
+            for folder in (self.derived, self.closed, self.sealed, self.base):
+                folder.mkdir(mode=0o700, exist_ok=True)
             sync_parents(self.path)
             return lock(self.path / "lock", wait=False)
         except BlockingIOError:

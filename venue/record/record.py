@@ -8,6 +8,7 @@ from typing import Any
 
 import structlog
 
+from venue.config.record import RecordSettings
 from venue.core.kernel.store import Changes
 from venue.record.archivist.archive import Archive
 from venue.record.batch import Batch, Sent
@@ -15,10 +16,10 @@ from venue.record.errors import RecordError
 from venue.record.folder import Folder, replace_file
 from venue.record.history.history import History
 from venue.record.journal.entry import Entry, Head, encode_body
-from venue.record.journal.sent_index import read_sent
 from venue.record.journal.witnesses import check_witness, pack_head, remembered_heads
 from venue.record.journal.writer import Writer
 from venue.record.recovery.recovery import collector_paused, recover, weight
+from venue.record.recovery.resends import Wanted, read_sent
 from venue.record.recovery.state import State
 
 log = structlog.get_logger()
@@ -28,25 +29,37 @@ _MASS_CHANGE_ROWS = 5000
 class Record:
     """Opening it locks the folder and recovers the rows, or raises RecordError."""
 
-    def __init__(self, data_dir: Path, sandbox: bool) -> None:
+    def __init__(self, data_dir: Path, sandbox: bool, settings: RecordSettings | None = None) -> None:
         self.folder = Folder(data_dir)
+        settings = settings or RecordSettings()
         with ExitStack() as opened, collector_paused():
             opened.callback(os.close, self.folder.claim())
-            self._journal = opened.enter_context(Writer(self.folder.journal, sandbox))
+            self._journal = opened.enter_context(Writer(self.folder, sandbox, settings.segment_bytes))
+            self.configure(settings)
             for witness, head in remembered_heads(self.folder).items():
                 check_witness(self._journal, witness, head)
             recovered = recover(self.folder, self._journal, self.head.number)
-            self.time_us = self._journal.entry(self.head.number).time_us if self.head.number else 0
             self._opened: ExitStack | None = opened.pop_all()
         if recovered.snapshot_fault:
             log.warning("snapshot_ignored", cause=recovered.snapshot_fault)
         self._state: State | None = recovered.state
-        self.archive = Archive(self.folder, self.head.number, recovered.tail_weight, bool(recovered.snapshot_fault))
+        self.archive = Archive(self._journal, recovered.tail_weight, bool(recovered.snapshot_fault))
         self.history = History(self.folder, self.archive)
 
     @property
     def head(self) -> Head:
         return self._journal.head
+
+    @property
+    def time_us(self) -> int:
+        return self._journal.time_us
+
+    def configure(self, settings: RecordSettings) -> None:
+        self._journal.segment_bytes = settings.segment_bytes
+        try:
+            self.folder.note_segment_folders(settings.segment_folders)
+        except OSError as error:  # trading does not depend on it
+            log.warning("segment_folders_not_stored", cause=error.strerror)
 
     def load_table(self, name: str, row_type: Any) -> dict[str, Any]:
         """A table as it was when the record was opened."""
@@ -69,16 +82,15 @@ class Record:
 
     def store(self, entry: Entry, dropped_rows: int = 0, sent: list[Sent] | None = None) -> None:
         self._journal.store(entry, sent=sent)
-        self.time_us = entry.time_us
         self.archive.note(entry.number, weight(entry, dropped_rows))
 
     async def sent_messages(
         self, session: str, epoch: int, first_seq: int, last_seq: int, most_bytes: int
     ) -> list[Sent]:
-        """The stored runs that overlap the range, ascending, up to the entry with which `most_bytes` is reached."""
+        """Consecutive runs from the one that has `first_seq`, up to about `most_bytes`. Raises MissingSegment."""
         recent = self._journal.sent_index.recent(session, epoch)
         return await asyncio.to_thread(
-            read_sent, self.folder.journal, recent, session, epoch, first_seq, last_seq, most_bytes
+            read_sent, self.folder, recent, Wanted(session, epoch, first_seq, last_seq, most_bytes)
         )
 
     async def close(self) -> None:

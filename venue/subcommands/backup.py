@@ -21,7 +21,7 @@ def run(arguments: argparse.Namespace) -> int:
     try:
         config = load(arguments.config)
         with Progress() as progress:
-            head = back_up(Folder(config.data_dir), config.sandbox is not None, arguments.destination, progress)
+            head = back_up(Folder(config.data_dir), config.sandbox is not None, arguments.destination, progress).head
     except (ConfigError, RecordError) as error:
         print(error, file=sys.stderr)
         return 1 if isinstance(error, Damaged) else 2

@@ -10,8 +10,7 @@ from tests.support.records import noise, opened, order, run_sql, saving, store, 
 from venue.core.model.rows import Order
 from venue.record.batch import Batch, Sent
 from venue.record.errors import Damaged, RecordError, WriteFailed
-from venue.record.journal import reader as journal
-from venue.record.journal import writer
+from venue.record.journal.schema import kind_of
 from venue.record.journal.sent_index import SPAN
 from venue.record.record import Record
 
@@ -59,7 +58,7 @@ async def test_a_sandbox_and_a_live_venue_refuse_each_others_data(tmp_path, sand
         await record.append(saving())
     with pytest.raises(RecordError, match="give each its own data_dir"):
         Record(tmp_path, not sandbox)
-    run_sql(tmp_path / "journal.sqlite", "UPDATE venue SET kind = ?", journal.kind_of(not sandbox))
+    run_sql(tmp_path / "journal.sqlite", "UPDATE venue SET kind = ?", kind_of(not sandbox))
     with pytest.raises(Damaged, match="entry 1 does not follow"):
         Record(tmp_path, not sandbox)
 
@@ -69,15 +68,6 @@ def test_a_newer_format_is_refused(tmp_path):
     run_sql(tmp_path / "journal.sqlite", "PRAGMA user_version = 99")
     with pytest.raises(RecordError, match=r"has format 99.*newer release"):
         Record(tmp_path, True)
-
-
-def test_an_older_format_is_migrated(tmp_path, monkeypatch):
-    store(tmp_path, saving(order("a")))
-    monkeypatch.setattr(writer, "MIGRATIONS", (*journal.MIGRATIONS, ("CREATE TABLE later (x)",)))
-    for module in (journal, writer):
-        monkeypatch.setattr(module, "FORMAT_VERSION", len(writer.MIGRATIONS))
-    assert list(stored_rows(tmp_path, "orders", Order)) == ["a"]
-    assert run_sql(tmp_path / "journal.sqlite", "SELECT count(*) FROM later") == [(0,)]
 
 
 def test_files_that_are_not_a_journal_are_refused_and_left_alone(tmp_path):

@@ -150,10 +150,9 @@ def test_no_record_is_not_a_whole_one(tmp_path):
 
 def test_a_backup_is_a_data_folder_with_the_same_rows(folder, tmp_path):
     copy = Folder(tmp_path / "backups/monday")
-    head = back_up(folder, True, copy.path)
+    head = back_up(folder, True, copy.path).head
     verdict = verify(copy, True)
     assert (verdict.head, verdict.faults) == (head, [])
-    assert copy.snapshot.read_bytes() == folder.snapshot.read_bytes()
     assert stored_rows(copy.path, "orders", Order) == stored_rows(folder.path, "orders", Order) != {}
 
 

@@ -37,7 +37,6 @@ class Replica(Record):
         """Store another node's entries, and keep the rows ready for a takeover."""
         assert self._state is not None
         self._journal.store(*entries)
-        self.time_us = entries[-1].time_us
         for entry in entries:
             self.archive.note(entry.number, weight(entry, self._state.apply(entry)))
 

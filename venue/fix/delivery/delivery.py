@@ -14,6 +14,7 @@ from msgspec import Struct
 from venue.fix.delivery.replay import History, Source, replay
 from venue.fix.door.connection import Connection
 from venue.record.batch import Sent
+from venue.record.errors import MissingSegment
 
 log = structlog.get_logger()
 
@@ -101,6 +102,8 @@ class Delivery:
                     await asyncio.sleep(0)
             if self._closing:
                 self.connection.close()
+        except MissingSegment:  # whose name is for staff alone, as it counts the venue's entries
+            self.connection.abort("it asked for messages that are in an archived part of the venue's record")
         except Exception:
             log.exception("could not read a session's messages from the record", session=self._source.name)
             self.connection.abort("the venue could not read the session's messages from its record")

@@ -13,6 +13,7 @@ from venue.fix.delivery.replay import History
 from venue.fix.door.turns import Turns
 from venue.fix.peers.brokers.awaited import Awaited
 from venue.fix.sessions.fatal import FATAL_TABLE, Fatal, FatalMessages
+from venue.fix.sessions.resends import Resends
 from venue.record.batch import Batch, Sent, Step
 from venue.runtime.sequencer import MOST_UNSTORED, Sequencer
 
@@ -21,14 +22,16 @@ AWAITED_TABLE = "fix_awaited"
 
 
 class Record(History, Protocol):
-    time_us: int  # of its latest command
+    @property
+    def time_us(self) -> int:
+        """Of its latest command."""
 
     def load_table(self, name: str, row_type: Any) -> dict[str, Any]: ...
 
 
 class Post:
     def __init__(self, comp_id: str, sequencer: Sequencer, record: Record) -> None:
-        self.comp_id, self.sequencer, self.history = comp_id, sequencer, record
+        self.comp_id, self.sequencer, self.history = comp_id, sequencer, Resends(record, sequencer)
         self.writers: dict[str, Callable[[Message], None]] = {}  # by session
         self.awaited: Table[Awaited] = Table(record.load_table(AWAITED_TABLE, Awaited))
         self.fatal = FatalMessages(sequencer, record.load_table(FATAL_TABLE, Fatal))

@@ -1,4 +1,4 @@
-"""The archivist's process: `python -m venue.record.archivist history|rebuild|snapshot FOLDER`.
+"""The archivist's process: `python -m venue.record.archivist history|rebuild|snapshot FOLDER`, or `seal FOLDER LAST`.
 
 Each line of input is the number of an entry that is durable; it never reads past that. Each line of output is the
 number that it has reached, or why it is ending.
@@ -13,8 +13,10 @@ import traceback
 from pathlib import Path
 
 from venue.record.errors import RecordError
-from venue.record.folder import Folder, lock
+from venue.record.folder import Folder, lock, sync_path
 from venue.record.journal.reader import Journal
+from venue.record.journal.segment_file import write_segment
+from venue.record.journal.segments import ENDING
 from venue.record.recovery.recovery import recover
 from venue.record.recovery.snapshot import write_snapshot
 
@@ -56,6 +58,26 @@ def take_snapshot(folder: Folder, durable: Durable) -> None:
     say(state.head.number)
 
 
+def file_segments(folder: Folder, durable: Durable, last: int) -> None:
+    """Give the segments up to entry `last` their files, and put all that the venue needs of them in the base."""
+    from venue.record.recovery.kept_messages import keep_messages
+
+    lock(folder.derived / "seal.lock", wait=True)
+    os.nice(NICENESS)
+    with Journal(folder) as journal:
+        for segment in journal.segments(journal.filed()):
+            if segment.last <= last and not (folder.closed / (segment.name + ENDING)).exists():
+                write_segment(journal, segment, folder.closed)
+        sync_path(folder.closed)  # a try that was killed may have left a name that is not durable
+        state = recover(folder, journal, durable.wait_past(-1)).state
+        keep_messages(journal, state, last, folder)
+    write_snapshot(folder.base_rows, state, packed=True)
+    # So that either can be lost.
+    lock(folder.derived / "snapshot.lock", wait=True)
+    write_snapshot(folder.snapshot, state)
+    say(last)
+
+
 def keep_history(folder: Folder, durable: Durable, rebuild: bool) -> None:
     from venue.record.archivist.indexer import open_history, remove_history  # a snapshot needs none of the core's types
 
@@ -76,12 +98,14 @@ def keep_history(folder: Folder, durable: Durable, rebuild: bool) -> None:
             raise
 
 
-def main(job: str, path: str) -> None:
+def main(job: str, path: str, last: str = "") -> None:
     gc.disable()
     folder, durable = Folder(Path(path)), Durable()
     folder.derived.mkdir(mode=0o700, exist_ok=True)
     if job == "snapshot":
         take_snapshot(folder, durable)
+    elif job == "seal":
+        file_segments(folder, durable, int(last))
     else:
         keep_history(folder, durable, rebuild=job == "rebuild")
 

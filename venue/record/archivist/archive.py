@@ -1,15 +1,16 @@
 """The venue's side of the archivist: starting its processes, telling them how far the journal is durable, waiting.
 
-History and snapshots have a process each, so that neither waits for the other. The snapshot's lives for one snapshot.
+History, snapshots and sealing have a process each, so that none waits for another. Only history's stays.
 """
 
 import asyncio
 
 import structlog
 
-from venue.record.archivist.child import Child
+from venue.record.archivist.child import FIRST_RETRY_S, LAST_RETRY_S, Child
+from venue.record.archivist.sealing import Sealing
 from venue.record.errors import HistoryUnavailable
-from venue.record.folder import Folder
+from venue.record.journal.writer import Writer
 
 log = structlog.get_logger()
 
@@ -18,18 +19,18 @@ BUSY_WEIGHT = 128 * 2**10  # gathered in that time, which is about 50 orders
 MOST_WAIT_S = 30
 LEAST_TAIL_WEIGHT = 192 * 2**20  # about half a second of a start
 TAIL_TO_SNAPSHOT = 1  # so snapshots write at most as much again as the journal does
-FIRST_RETRY_S, LAST_RETRY_S = 0.1, 30.0
 NOT_OPEN = -1  # how far history is indexed, until the archivist has opened it
 
 
 class Archive:
-    def __init__(self, folder: Folder, stored: int, tail_weight: int, snapshot_damaged: bool) -> None:
-        self.stored, self.indexed = stored, NOT_OPEN
+    def __init__(self, journal: Writer, tail_weight: int, snapshot_damaged: bool) -> None:
+        self.stored, self.indexed = journal.head.number, NOT_OPEN
+        self.sealing = Sealing(journal, self._file_segments, self._note_failure, base_in_doubt=snapshot_damaged)
         self.tail_weight = tail_weight
         self.failures = 0
         self.indexer: Child | None = None
-        self.snapshotter: Child | None = None
-        self._folder = folder
+        self._jobs: dict[str, Child] = {}
+        self._folder = journal.folder
         self._most_tail_weight = 0 if snapshot_damaged else self._allowed_tail_weight()
         self._snapshot_due = asyncio.Event()
         self._advanced = asyncio.Event()
@@ -44,9 +45,14 @@ class Archive:
     def lag(self) -> int:
         return self.stored - max(self.indexed, 0)
 
+    @property
+    def snapshotter(self) -> Child | None:
+        return self._jobs.get("snapshot")
+
     def start(self) -> None:
         if not self._tasks:
-            self._tasks = [asyncio.create_task(self._keep_history()), asyncio.create_task(self._keep_snapshots())]
+            work = (self._keep_history(), self._keep_snapshots(), *self.sealing.work())
+            self._tasks = [asyncio.create_task(each) for each in work]
             self.note(self.stored, 0)
 
     async def stop(self) -> None:
@@ -59,6 +65,7 @@ class Archive:
     def note(self, number: int, weight: int) -> None:
         """An entry has become durable."""
         self.stored = number
+        self.sealing.note_stored()
         self.tail_weight += weight
         self._gathered_weight += weight
         if self.tail_weight > self._most_tail_weight:
@@ -87,6 +94,7 @@ class Archive:
 
     def rebuild_history(self) -> None:
         self._rebuild, self.indexed = True, NOT_OPEN
+        self.sealing.note_indexed(NOT_OPEN)
         if self.indexer:
             self.indexer.process.kill()
 
@@ -102,11 +110,13 @@ class Archive:
             self.indexer.tell(self.stored)
 
     def _set_priorities(self) -> None:
-        """Both give way to a busy venue, unless their work is needed. A machine with no idle core must still do it."""
+        """All give way to a busy venue, unless their work is needed. A machine with no idle core must still do it."""
         if self.indexer:
             self.indexer.give_way(self._busy and not self._queries)
         if self.snapshotter:
             self.snapshotter.give_way(self._busy and self.tail_weight < 2 * self._most_tail_weight)
+        if sealer := self._jobs.get("seal"):
+            sealer.give_way(self._busy and not self.sealing.overdue)
 
     async def _keep_history(self) -> None:
         retry_s = FIRST_RETRY_S
@@ -128,6 +138,7 @@ class Archive:
             child.tell(self.stored)
             while (line := await child.line()).isdigit() and not self._rebuild:
                 self.indexed = int(line)
+                self.sealing.note_indexed(self.indexed)
                 advanced, self._advanced = self._advanced, asyncio.Event()
                 advanced.set()
             return "history is damaged" if self._rebuild else line or "its process ended"
@@ -140,7 +151,7 @@ class Archive:
         while True:
             await self._snapshot_due.wait()
             covered_weight = self.tail_weight
-            if cause := await self._take_snapshot():
+            if cause := await self._run_job("snapshot"):
                 self._note_failure("snapshot", cause)
                 await asyncio.sleep(retry_s := min(2 * retry_s, LAST_RETRY_S))
                 continue
@@ -150,10 +161,13 @@ class Archive:
             if self.tail_weight <= self._most_tail_weight:
                 self._snapshot_due.clear()
 
-    async def _take_snapshot(self) -> str:
+    async def _file_segments(self, last: int) -> str:
+        return await self._run_job("seal", str(last))
+
+    async def _run_job(self, job: str, *arguments: str) -> str:
         """Returns why it failed, if it did."""
         try:
-            self.snapshotter = child = Child("snapshot", str(self._folder.path))
+            self._jobs[job] = child = Child(job, str(self._folder.path), *arguments)
         except OSError as error:
             return f"cannot start: {error.strerror}"
         try:
@@ -162,7 +176,7 @@ class Archive:
             line = await child.line()
             return "" if line.isdigit() else line or "its process ended"
         finally:
-            self.snapshotter = None
+            del self._jobs[job]
             await child.end()
 
     def _allowed_tail_weight(self) -> int:

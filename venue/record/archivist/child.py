@@ -10,6 +10,8 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+FIRST_RETRY_S, LAST_RETRY_S = 0.1, 30.0  # of a job that failed
+
 
 @cache
 def can_give_way() -> bool:

@@ -1,150 +1,157 @@
-"""The journal's file, and reading it. Every entry that is read is checked against its hash."""
+"""Reading the journal as one chain, whichever file an entry is in."""
 
+import os
 import sqlite3
+import stat
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Self
 
-from venue.record.errors import Damaged, RecordError
-from venue.record.journal.entry import Entry, Head, origin
+from venue.record.errors import Damaged, MissingSegment, RecordError
+from venue.record.folder import Folder
+from venue.record.journal.entry import Entry, Head
+from venue.record.journal.entry_file import EntryFile
+from venue.record.journal.log_file import log_of
+from venue.record.journal.segments import ENDING, Segment
 
-APPLICATION_ID = 0x424C4B56
-# MIGRATIONS[n] takes a journal from format n to n + 1. Entries are hashed, so a migration never rewrites one.
-MIGRATIONS = (
-    (
-        f"PRAGMA application_id = {APPLICATION_ID}",
-        "CREATE TABLE venue (kind TEXT NOT NULL)",
-        "CREATE TABLE entries (number INTEGER PRIMARY KEY, previous BLOB, hash BLOB, body BLOB)",
-        "CREATE TABLE sent_index (session TEXT, epoch INTEGER, first_seq INTEGER, last_seq INTEGER, runs BLOB)",
-        "CREATE INDEX sent_by_seq ON sent_index (session, epoch, last_seq)",
-    ),
-)
-FORMAT_VERSION = len(MIGRATIONS)
-# While a read is open the write-ahead log cannot start over, so long reads are made of many short ones.
-READ_BYTES = 2**20
+_SEGMENT_TYPES = (int, int, int, bytes, bytes, int, int)
 
 
-def connect(path: Path) -> sqlite3.Connection:
+def connect(path: Path, options: str = "mode=rw") -> sqlite3.Connection:
     """Never creates the file, and leaves transactions to the caller."""
-    db = sqlite3.connect(f"{path.absolute().as_uri()}?mode=rw", uri=True, isolation_level=None, timeout=10)
+    db = sqlite3.connect(f"{path.absolute().as_uri()}?{options}", uri=True, isolation_level=None, timeout=10)
     # macOS's plain fsync stops at the drive's cache. Readers need it too: the last to close checkpoints the log.
     db.execute("PRAGMA fullfsync = ON")
     return db
 
 
-def kind_of(sandbox: bool) -> str:
-    return "sandbox" if sandbox else "live"
+def connect_immutable(path: Path) -> sqlite3.Connection:
+    """For a finished file. It takes no lock and makes no file beside it."""
+    return connect(path, "mode=ro&immutable=1")
 
 
-@contextmanager
-def reading(path: Path) -> Iterator[None]:
-    """Turn SQLite's errors into the record's."""
-    try:
-        yield
-    except (sqlite3.Error, UnicodeDecodeError) as error:
-        name = getattr(error, "sqlite_errorname", "SQLITE_CORRUPT")
-        if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR")):
-            raise Damaged(f"{path} is damaged ({name})") from None
-        raise RecordError(f"cannot use {path}: {error} ({name})") from None
+def connect_to_read(path: Path) -> sqlite3.Connection:
+    """Writes nothing to a read-only folder, or to one in which no venue has run, such as a backup."""
+    log = log_of(path)
+    writable = all(os.access(each, os.W_OK) and each.stat().st_mode & stat.S_IWUSR for each in (path, path.parent))
+    if writable and (log.exists() or any((folder / "lock").is_file() for folder in path.parents[:2])):
+        return connect(path)
+    if not log.exists():
+        return connect_immutable(path)
+    if log.with_name(log.name.removesuffix("wal") + "shm").exists():
+        return connect(path, "mode=ro&readonly_shm=1")
+    # In exclusive mode SQLite keeps the log's index in memory. Nobody has the file open, so no lock is needed.
+    db = connect(path, "mode=ro&vfs=unix-none")
+    db.execute("PRAGMA locking_mode = EXCLUSIVE")
+    return db
 
 
-def stored_version(db: sqlite3.Connection, path: Path) -> int:
-    version: int = db.execute("PRAGMA user_version").fetchone()[0]
-    blank = version == 0 and db.execute("SELECT count(*) FROM sqlite_master").fetchone()[0] == 0
-    if not blank and (version < 1 or db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID):
-        raise Damaged(f"{path} is not a venue's journal")
-    if version > FORMAT_VERSION:
-        raise RecordError(
-            f"{path} has format {version}, and this release reads up to {FORMAT_VERSION}: use a newer release"
-        )
-    return version
+class Journal(EntryFile):
+    """It sees an entry only once the venue has synced it. What needs a file that was moved raises MissingSegment."""
 
+    def __init__(self, place: Path | Folder) -> None:
+        """`place` is the data folder, or its live file."""
+        self.folder = place if isinstance(place, Folder) else Folder(place.parent)
+        try:
+            self.folder.journal.stat()
+        except (FileNotFoundError, NotADirectoryError):
+            raise RecordError(f"there is no record at {self.folder.journal}") from None
+        except OSError as error:
+            raise RecordError(f"cannot use {self.folder.journal}: {error.strerror}") from None
+        self._opened: tuple[Segment, EntryFile] | None = None
+        super().__init__(self.folder.journal, self._connect)
 
-class Journal:
-    """A reader, for one thread. It sees an entry only once the venue has synced it."""
+    _connect = staticmethod(connect_to_read)
 
-    def __init__(self, path: Path) -> None:
-        if not path.exists():
-            raise RecordError(f"there is no record at {path}")
-        self.path = path
-        with reading(path):
-            self.db = connect(path)
-            try:
-                self.kind = self._read_kind()
-            except BaseException:
-                self.db.close()
-                raise
-        self.origin = origin(self.kind)
-
-    def _read_kind(self) -> str:
-        if not stored_version(self.db, self.path):
-            raise Damaged(f"{self.path} is empty")
-        kinds = self.db.execute("SELECT kind FROM venue").fetchall()
-        if kinds not in ([("sandbox",)], [("live",)]):
-            raise Damaged(f"{self.path} is damaged: it is marked as neither a sandbox's nor a live venue's")
-        return str(kinds[0][0])
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.db.close()
-
-    def require_kind(self, sandbox: bool) -> None:
-        if self.kind != kind_of(sandbox):
-            raise RecordError(
-                f"{self.path} is the record of a {self.kind} venue, and the configuration is for a "
-                f"{kind_of(sandbox)} venue: give each its own data_dir"
-            )
+    def close(self) -> None:
+        self._close_segment()
+        super().close()
 
     def last_number(self) -> int:
-        with reading(self.path):
-            return int(self.db.execute("SELECT coalesce(max(number), 0) FROM entries").fetchone()[0])
+        live, closed = super().last_number(), self.last_segment()
+        return max(live, closed.last if closed else 0)
 
     def head_at(self, number: int) -> Head:
+        segment = self.segment_of(number)
+        if segment and segment.last == number:
+            return segment.head
         return self.entry(number).head if number else self.origin
 
-    def entry(self, number: int) -> Entry:
-        entries = self._read(number, number)
-        if not entries:
-            raise self._damage(number, "is missing")
-        if not entries[0].whole:
-            raise self._damage(number, "does not match its hash")
-        return entries[0]
+    def filed(self) -> int:
+        """The last entry of the segments that trading and start-up no longer need."""
+        return int(self.query("SELECT filed FROM venue")[0][0]) if self.version > 1 else 0
 
-    def entries(self, after: Head, last: int) -> Iterator[Entry]:
-        """Follow the chain from `after` to the entry numbered `last`."""
-        for entries in self.chunks(after, last):
-            yield from entries
+    def holds(self, number: int) -> bool:
+        """Whether the entry is in the live file."""
+        return bool(self.query("SELECT 1 FROM entries WHERE number = ?", number))
 
-    def chunks(self, after: Head, last: int) -> Iterator[list[Entry]]:
-        number, previous = after
-        while number < last:
-            entries = self._read(number + 1, last)
-            if not entries:
-                raise self._damage(number + 1, "is missing")
-            for entry in entries:
-                number += 1
-                if entry.number != number:
-                    raise self._damage(number, "is missing")
-                if not entry.whole:
-                    raise self._damage(number, "does not match its hash")
-                if entry.previous != previous:
-                    raise self._damage(number, "does not follow from the entry before it")
-                previous = entry.hash
-            yield entries
+    def segments(self, after: int = 0) -> list[Segment]:
+        """The closed segments that end after this entry, oldest first."""
+        return self._segments("WHERE last > ? ORDER BY last", after)
+
+    def segment_of(self, number: int) -> Segment | None:
+        """None if the entry is in the open segment."""
+        return next(iter(self._segments("WHERE last >= ? ORDER BY last LIMIT 1", number)), None)
+
+    def last_segment(self) -> Segment | None:
+        return next(iter(self._segments("ORDER BY last DESC LIMIT 1")), None)
+
+    def find(self, segment: Segment, ending: str = ENDING) -> Path:
+        for path in self._candidates(segment, ending):
+            return path
+        raise MissingSegment(segment.name + ending)
+
+    def require_files(self, after: int) -> None:
+        """Raises MissingSegment at once, if reading on from this entry would."""
+        for segment in self.segments(after):
+            self.entry(max(segment.first, after + 1))
+
+    def open_segment(self, segment: Segment) -> EntryFile:
+        """The caller closes it. A copy that is only half moved is passed over if there is another."""
+        fault: RecordError = MissingSegment(segment.name + ENDING)
+        for path in self._candidates(segment, ENDING):
+            try:
+                return _open_checked(path, segment)
+            except RecordError as error:
+                if path.name != self.path.name and os.path.exists(path):
+                    fault = error
+        raise fault
+
+    def _candidates(self, segment: Segment, ending: str) -> Iterator[Path]:
+        places = self.folder.places()
+        yield from filter(os.path.exists, (place / (segment.name + ending) for place in places))
+        if segment.first == 1 and ending == ENDING:  # a backup of format 1 is the first segment of its increments
+            yield from filter(os.path.exists, (place / self.path.name for place in places))
+
+    def _segments(self, clauses: str, *values: int) -> list[Segment]:
+        rows = self.query(f"SELECT * FROM segments {clauses}", *values) if self.version > 1 else []
+        if any(tuple(map(type, row)) != _SEGMENT_TYPES for row in rows):
+            raise Damaged(f"{self.path} is damaged: its catalogue of segments cannot be read")
+        return [Segment._make(row) for row in rows]
 
     def _read(self, first: int, last: int) -> list[Entry]:
-        entries, size = [], 0
-        query = "SELECT number, previous, hash, body FROM entries WHERE number BETWEEN ? AND ? ORDER BY number"
-        with reading(self.path), closing(self.db.execute(query, (first, last))) as rows:
-            for row in rows:
-                entries.append(Entry._make(row))
-                size += len(row[3]) if isinstance(row[3], bytes) else READ_BYTES
-                if size >= READ_BYTES:
-                    break
-        return entries
+        self._last_read = self.path
+        entries = super()._read(first, last)
+        segment = None if entries else self.segment_of(first)
+        if self._opened and self._opened[0] != segment:
+            self._close_segment()  # or else a file that was moved away would keep its room on the disk
+        if segment is None:
+            return entries
+        self._opened = self._opened or (segment, self.open_segment(segment))
+        self._last_read = self._opened[1].path
+        return self._opened[1]._read(first, min(last, segment.last))
 
-    def _damage(self, number: int, fault: str) -> Damaged:
-        return Damaged(f"{self.path} is damaged: entry {number} {fault}")
+    def _close_segment(self) -> None:
+        if self._opened:
+            self._opened[1].close()
+            self._opened = None
+
+
+def _open_checked(path: Path, segment: Segment) -> EntryFile:
+    file = EntryFile(path, connect_immutable)
+    try:
+        if file.entry(segment.last).hash != segment.hash:
+            raise Damaged(f"{path} is not the segment that the catalogue lists: it has another entry {segment.last}")
+    except BaseException:
+        file.close()
+        raise
+    return file

@@ -8,7 +8,7 @@ from pathlib import Path
 from venue.record.errors import Damaged
 from venue.record.folder import Folder
 from venue.record.journal.entry import Head
-from venue.record.journal.reader import Journal, connect
+from venue.record.journal.reader import Journal, connect_to_read
 
 
 def pack_head(head: Head) -> bytes:
@@ -34,17 +34,19 @@ def remembered_heads(folder: Folder) -> dict[Path, Head]:
     heads = {}
     with suppress(OSError):
         heads[folder.last_stop] = unpack_head(folder.last_stop.read_bytes())
-    with suppress(sqlite3.Error, UnicodeDecodeError), closing(connect(folder.history)) as db:
+    with suppress(sqlite3.Error, UnicodeDecodeError, OSError), closing(connect_to_read(folder.history)) as db:
         heads[folder.history] = history_head(db)
     return {path: head for path, head in heads.items() if head}
 
 
 def check_witness(journal: Journal, witness: Path, head: Head) -> None:
+    """One that is older than the sealed segments' end says less than the catalogue does, and they may be gone."""
     last = journal.last_number()
     if head.number > last:
         fault = f"is cut off: it ends at entry {last}, and {witness} remembers entry {head.number}"
-    elif journal.head_at(head.number) != head:
+    elif head.number >= journal.filed() and journal.head_at(head.number) != head:
         fault = f"was replaced: {witness} remembers another entry {head.number}"
     else:
         return
-    raise Damaged(f"{journal.path} {fault}. Restore it, or remove {witness.parent} to accept it as it is")
+    remembering = witness if witness.parent == journal.folder.base else witness.parent
+    raise Damaged(f"{journal.path} {fault}. Restore it, or remove {remembering} to accept it as it is")

@@ -1,6 +1,7 @@
 """Recovery: the latest snapshot, and the changes in the entries after it."""
 
 import gc
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -11,7 +12,7 @@ from venue.record.folder import Folder
 from venue.record.journal.entry import Entry
 from venue.record.journal.reader import Journal
 from venue.record.journal.witnesses import check_witness
-from venue.record.recovery.snapshot import read_snapshot
+from venue.record.recovery.snapshot import claimed_number, read_snapshot
 from venue.record.recovery.state import State
 
 # What start-up pays for an entry besides its bytes, and for a row that the snapshot holds in vain, in bytes' worth.
@@ -32,13 +33,16 @@ def weight(entry: Entry, dropped_rows: int) -> int:
 
 def recover(folder: Folder, journal: Journal, last: int) -> Recovered:
     recovered = Recovered(State(journal.origin))
-    try:
-        snapshot = read_snapshot(folder.snapshot)
-    except Damaged as damage:
-        snapshot, recovered.snapshot_fault = None, str(damage)
-    if snapshot:
-        check_witness(journal, folder.snapshot, snapshot.head)
-        recovered.state = snapshot
+    # The later of the two, unless it is damaged. An unreadable one is tried first, so that it is noticed.
+    for path in sorted((folder.snapshot, folder.base_rows), key=lambda path: -(claimed_number(path) or math.inf)):
+        try:
+            snapshot = read_snapshot(path)
+        except Damaged as damage:
+            snapshot, recovered.snapshot_fault = None, str(damage)
+        if snapshot:
+            check_witness(journal, path, snapshot.head)
+            recovered.state = snapshot
+            break
     for entry in journal.entries(recovered.state.head, last):
         recovered.tail_weight += weight(entry, recovered.state.apply(entry))
     return recovered

@@ -24,14 +24,22 @@ class Replay:
     def __init__(self) -> None:
         self.runs = self.commands = 0
         self.other_rules: dict[int, int] = {}  # how many entries were decided by each other version of the rules
+        self.unreplayed = 0  # entries of runs that began in a segment that is not at hand
+        self._after_gap = False
         self._engine: Engine | None = None
         self._rules_version = RULES_VERSION
 
-    def check(self, entry: Entry, before: State) -> None:
+    def note_gap(self) -> None:
+        self._after_gap = True
+
+    def check(self, entry: Entry, before: State | None) -> None:
         steps_json = entry.steps_json
         # Another version's commands may mean nothing to this one, so only its Start is read.
-        if _START in steps_json[:40]:
+        if before and _START in steps_json[:40]:
             self._begin_run(msgspec.json.decode(_decode_loosely(steps_json)[0][1], type=Start), before)
+        if self._after_gap:
+            self.unreplayed += 1
+            return
         if self._rules_version != RULES_VERSION:
             self.other_rules[self._rules_version] = self.other_rules.get(self._rules_version, 0) + 1
             return
@@ -50,6 +58,7 @@ class Replay:
 
     def _begin_run(self, start: Start, before: State) -> None:
         self.runs += 1
+        self._after_gap = False
         self._rules_version = start.rules_version
         self._engine = Engine(before.load) if start.rules_version == RULES_VERSION else None
 

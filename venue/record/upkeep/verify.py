@@ -1,175 +1,186 @@
-"""Checking a record from its first entry. It changes nothing, and may run beside the venue."""
+"""Checking a record, or some of its segments. It changes nothing, and may run beside the venue."""
 
-import hashlib
-import sqlite3
 from collections.abc import Callable, Iterable
-from contextlib import closing, suppress
-from typing import Any
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
 
 import msgspec
 from msgspec import Struct
 
-from venue.record.archivist.indexer import HISTORY_VERSION, Indexer, new_history, note_as_written_today
-from venue.record.errors import Damaged, RecordError
+from venue.record.errors import Damaged, MissingSegment, RecordError
 from venue.record.folder import Folder
-from venue.record.journal.entry import Entry, Head
+from venue.record.journal.entry import Entry, Head, origin
+from venue.record.journal.entry_file import EntryFile
 from venue.record.journal.log_file import check_log
-from venue.record.journal.reader import Journal, connect, reading
-from venue.record.journal.sent_index import SentIndex
-from venue.record.journal.witnesses import check_witness, history_head, remembered_heads, unpack_head
-from venue.record.recovery.snapshot import read_snapshot
+from venue.record.journal.reader import Journal, connect_immutable
+from venue.record.journal.schema import kind_of
+from venue.record.journal.segments import ENDING, Segment, describe_absent
 from venue.record.recovery.state import State
+from venue.record.upkeep.derived_check import DerivedCheck
+from venue.record.upkeep.file_check import (
+    OnProgress,
+    check_integrity,
+    digest_of_index,
+    entries_named,
+    indexed_entries,
+    named_segment,
+    segment_entries,
+)
 from venue.record.upkeep.replay import Differs, Replay
 
-OnProgress = Callable[[str, int, int], None]  # the stage, how much is done, and the total or 0
-_REBUILD = "stop the venue and delete it, and it will be rebuilt"
+__all__ = ["OnProgress", "Verdict", "verify"]
 
 
 class Verdict(Struct):
     head: Head
     replay: Replay
     faults: list[str] = []
+    absent: list[str] = []  # a line for each run of segments that are not at hand, and so were not checked
+    first: int = 0  # the first entry that was checked
 
 
-def verify(folder: Folder, sandbox: bool, progress: OnProgress = lambda *_: None) -> Verdict:
-    """Raises RecordError if there is no journal that it can open."""
-    check_log(folder.journal)
-    with Journal(folder.journal) as journal:
-        journal.require_kind(sandbox)
-        verifier = _Verifier(folder, journal, progress)
-        verifier.run()
-        return verifier.verdict
+def verify(
+    folder: Folder, sandbox: bool, progress: OnProgress = lambda *_: None, expect: Head | None = None
+) -> Verdict:
+    """`folder` may also be one segment's file, or a folder of them. Raises RecordError if there is nothing to check."""
+    verifier = _Verifier(sandbox, progress, expect)
+    if paths := _lone_segments(folder):
+        verifier.check_segments(paths)
+    else:
+        check_log(folder.journal)
+        with Journal(folder) as journal, ExitStack() as opened:
+            journal.require_kind(sandbox)
+            verifier.check_record(journal, opened)
+    return verifier.finish()
 
 
-def check_integrity(journal: Journal, progress: OnProgress) -> None:
-    """SQLite's own check, of the pages and indexes around the entries."""
-    journal.db.set_progress_handler(lambda: progress("Checking the file", 0, 0), 20_000)
-    with reading(journal.path):
-        findings = journal.db.execute("PRAGMA integrity_check(1)").fetchall()
-    journal.db.set_progress_handler(None, 0)
-    if findings != [("ok",)]:
-        raise Damaged(f"{journal.path} is damaged: {' '.join(findings[0][0].split())}")
+def _lone_segments(folder: Folder) -> list[Path]:
+    try:
+        if folder.path.is_file():
+            return [folder.path]
+        return [] if folder.journal.exists() else sorted(folder.path.glob(f"*{ENDING}"), key=entries_named)
+    except OSError as error:
+        raise RecordError(f"cannot use {folder.path}: {error.strerror}") from None
 
 
 class _Verifier:
-    def __init__(self, folder: Folder, journal: Journal, progress: OnProgress) -> None:
-        self.verdict = Verdict(journal.origin, Replay())
-        self._folder, self._journal, self._progress = folder, journal, progress
-        self._state = State(journal.origin)
+    def __init__(self, sandbox: bool, progress: OnProgress, expect: Head | None) -> None:
+        self._sandbox, self._progress, self._expect = sandbox, progress, expect
+        self._verdict = Verdict(origin(kind_of(sandbox)), Replay())
+        self._state: State | None = State(self._verdict.head)  # None after a gap
+        self._derived: DerivedCheck | None = None
         self._replaying = True
-        self._sent_index, self._sent_rows = SentIndex(), 0
-        self._snapshot: tuple[Head, bytes] | None = None
-        self._history: tuple[Head, bytes] | None = None
-        self._indexer: Indexer | None = None
+        self._last = 0
 
-    def run(self) -> None:
-        # What is derived comes first, so that beside a running venue none of it is ahead of the journal as read.
-        for check in (self._read_snapshot, self._read_history, self._check_witnesses):
-            self._attempt(check)
-        self._attempt(lambda: check_integrity(self._journal, self._progress))
-        # An empty name gives a private file that SQLite deletes.
-        with closing(sqlite3.connect("", isolation_level=None)) as scratch:
-            if self._history:
-                self._indexer = new_history(scratch, self._journal.origin)
-            self._attempt(self._follow_chain)
+    def check_record(self, journal: Journal, opened: ExitStack) -> None:
+        self._progress("Reading history", 0, 0)
+        self._derived = DerivedCheck(journal, self._attempt, opened)
+        self._attempt(lambda: check_integrity(journal, self._progress))
+        self._attempt(lambda: self._follow_catalogue(journal))
+
+    def check_segments(self, paths: list[Path]) -> None:
+        self._last = max(entries_named(path)[1] for path in paths)
+        for path in paths:
+            self._attempt(partial(self._check_lone_segment, path))
+
+    def finish(self) -> Verdict:
+        if self._expect:
+            self._verdict.faults.append(f"entry {self._expect.number} is not among those that were checked")
+        return self._verdict
 
     def _attempt(self, check: Callable[[], None]) -> None:
         try:
             check()
-        except RecordError as error:
-            if str(error) not in self.verdict.faults:
-                self.verdict.faults.append(str(error))
+        except Damaged as error:
+            if str(error) not in self._verdict.faults:
+                self._verdict.faults.append(str(error))
 
-    def _read_snapshot(self) -> None:
-        if snapshot := read_snapshot(self._folder.snapshot):
-            self._snapshot = snapshot.head, _digest_of_state(snapshot)
-            check_witness(self._journal, self._folder.snapshot, snapshot.head)
-
-    def _read_history(self) -> None:
-        path = self._folder.history
-        if not path.exists():
-            return
-        self._progress("Reading history", 0, 0)
+    def _follow_catalogue(self, journal: Journal) -> None:
+        journal.query("BEGIN")  # one view of a file that the venue may be trimming
         try:
-            with closing(connect(path)) as db:
-                db.execute("BEGIN")
-                if db.execute("PRAGMA user_version").fetchone()[0] != HISTORY_VERSION:
-                    return  # the venue builds it afresh
-                head = history_head(db)
-                if head and db.execute("PRAGMA integrity_check(1)").fetchall() == [("ok",)]:
-                    self._history = head, _digest_of_history(db)
-                    return
-        except (sqlite3.Error, ValueError, TypeError, msgspec.DecodeError):
-            pass
-        raise Damaged(f"{path} is damaged: {_REBUILD}")
+            self._last, filed, segments = journal.last_number(), journal.filed(), journal.segments()
+            in_files = [each for each in segments if each.last <= filed or not journal.holds(each.first)]
+            live_after = in_files[-1].head if in_files else journal.origin
+            live_index = digest_of_index(journal, live_after.number)
+            _check_catalogue(journal, segments, filed, live_after.number)
+        finally:
+            journal.db.rollback()
+        absent: list[Segment] = []
+        for segment in in_files:
+            self._attempt(partial(self._check_listed_segment, journal, segment, absent))
+        self._verdict.absent = describe_absent(absent)
+        ends = {segment.last for segment in segments}
+        self._follow(journal.path, live_after, indexed_entries(journal, live_after, self._last, ends, live_index))
 
-    def _check_witnesses(self) -> None:
-        for witness, head in remembered_heads(self._folder).items():
-            check_witness(self._journal, witness, head)
-        with suppress(OSError):
-            if unpack_head(self._folder.last_stop.read_bytes()) is None:
-                raise Damaged(f"{self._folder.last_stop} does not match its checksum")
+    def _check_listed_segment(self, journal: Journal, segment: Segment, absent: list[Segment]) -> None:
+        try:
+            with journal.open_segment(segment) as file:
+                self._follow(file.path, segment.before, segment_entries(file, segment, self._progress))
+                _compare_line(journal, file, segment)
+        except MissingSegment:
+            absent.append(segment)
 
-    def _follow_chain(self) -> None:
-        with reading(self._journal.path):
-            query = "SELECT (SELECT coalesce(max(number), 0) FROM entries), (SELECT count(*) FROM sent_index)"
-            last, sent_rows = self._journal.db.execute(query).fetchone()
-        for entry in self._journal.entries(self._journal.origin, last):
-            self._replay(entry)
-            self._state.apply(entry)
-            self.verdict.head = entry.head
-            self._check_sent_index(entry)
-            self._check_derived(entry)
-            self._progress("Replaying", entry.number, last)
-        if sent_rows != self._sent_rows:
-            raise Damaged(f"{self._journal.path} is damaged: its index of sent messages goes past its entries")
+    def _check_lone_segment(self, path: Path) -> None:
+        with EntryFile(path, connect_immutable) as file:
+            file.require_kind(self._sandbox)
+            segment, reached = named_segment(file), self._verdict.head
+            if self._verdict.first and segment.before.number > reached.number:
+                gap = f"Entries {reached.number + 1:,} to {segment.first - 1:,}"
+                self._verdict.absent.append(f"{gap} are in no whole segment of {path.parent}")
+            elif segment.before.number == reached.number and segment.before != reached:
+                raise Damaged(f"{path} does not follow from the segment before it")
+            self._follow(path, segment.before, segment_entries(file, segment, self._progress))
 
-    def _replay(self, entry: Entry) -> None:
+    def _follow(self, path: Path, after: Head, entries: Iterable[Entry]) -> None:
+        verdict, derived = self._verdict, self._derived
+        if after != verdict.head:
+            self._state = derived.base_at(after) if derived else None
+            verdict.replay.note_gap()
+        for entry in entries:
+            verdict.first, verdict.head = verdict.first or entry.number, entry.head
+            if self._expect:
+                self._compare_expected(self._expect, entry)
+            self._replay(path, entry)
+            if self._state:
+                self._state.apply(entry)
+            if derived:
+                derived.add(entry, self._state, self._replaying)
+                self._state = self._state or derived.base_at(entry.head)
+            self._progress("Replaying", entry.number, self._last)
+
+    def _compare_expected(self, expect: Head, entry: Entry) -> None:
+        found = {entry.number - 1: entry.previous, entry.number: entry.hash}.get(expect.number)
+        if found is not None:
+            self._expect = None
+            if found != expect.hash:
+                self._verdict.faults.append(f"entry {expect.number} has the hash {found.hex()}, not the expected one")
+
+    def _replay(self, path: Path, entry: Entry) -> None:
         """After one difference all that follows may differ too, so only the chain is checked from there on."""
         if not self._replaying:
             return
         try:
-            self.verdict.replay.check(entry, self._state)
+            self._verdict.replay.check(entry, self._state)
         except (Differs, msgspec.DecodeError) as error:
             self._replaying = False
             fault = error if isinstance(error, Differs) else f"entry {entry.number} cannot be read by this release"
-            self.verdict.faults.append(f"{self._journal.path} does not replay: {fault}")
-
-    def _check_sent_index(self, entry: Entry) -> None:
-        for row in self._sent_index.add(entry):
-            self._sent_rows += 1
-            with reading(self._journal.path):
-                stored = self._journal.db.execute("SELECT * FROM sent_index WHERE rowid = ?", (self._sent_rows,))
-                if stored.fetchall() != [row]:
-                    fault = f"its index of sent messages is wrong up to entry {entry.number}"
-                    raise Damaged(f"{self._journal.path} is damaged: {fault}")
-
-    def _check_derived(self, entry: Entry) -> None:
-        if self._snapshot and self._snapshot[0] == entry.head and self._snapshot[1] != _digest_of_state(self._state):
-            self.verdict.faults.append(f"{self._folder.snapshot} is not what the journal gives: {_REBUILD}")
-        if not (self._indexer and self._history and self._replaying):
-            return
-        self._indexer.add(entry)
-        if self._indexer.full or entry.head == self._history[0]:
-            self._indexer.write()
-        if entry.head == self._history[0]:
-            if _digest_of_history(self._indexer.db) != self._history[1]:
-                self.verdict.faults.append(f"{self._folder.history} is not what the journal gives: {_REBUILD}")
-            self._indexer = None
+            self._verdict.faults.append(f"{path} does not replay: {fault}")
 
 
-def _digest_of_state(state: State) -> bytes:
-    return hashlib.sha256(msgspec.json.encode(state.tables)).digest()
+def _check_catalogue(journal: Journal, segments: list[Segment], filed: int, live_after: int) -> None:
+    heads = [journal.origin, *(segment.head for segment in segments)]
+    for number, segment in enumerate(segments, 1):
+        if (segment.number, segment.before) != (number, heads[number - 1]):
+            raise Damaged(f"{journal.path} is damaged: its catalogue is broken after entry {heads[number - 1].number}")
+        if segment.first > live_after:
+            _compare_line(journal, journal, segment)
+    if filed not in (head.number for head in heads):
+        raise Damaged(f"{journal.path} is damaged: its catalogue has no segment that ends at entry {filed}")
 
 
-def _digest_of_history(db: sqlite3.Connection) -> bytes:
-    digest = hashlib.sha256()
-    tables: Iterable[Any] = db.execute("SELECT name, sql FROM sqlite_master WHERE type = 'table' ORDER BY 1").fetchall()
-    for name, definition in tables:
-        digest.update(msgspec.msgpack.encode(definition))
-        rows = db.execute('SELECT * FROM "{}"'.format(str(name).replace('"', '""')))
-        while some := rows.fetchmany(1000):
-            if name == "notes":
-                some = [(n, kind, *rest, note_as_written_today(kind, data)) for n, kind, *rest, data in some]
-            digest.update(msgspec.msgpack.encode(some))
-    return digest.digest()
+def _compare_line(journal: Journal, file: EntryFile, segment: Segment) -> None:
+    if file.as_segment(segment.number, segment.first, segment.last) != segment:
+        raise Damaged(
+            f"{journal.path} is damaged: its catalogue is wrong about entries {segment.first} to {segment.last}"
+        )
