@@ -66,5 +66,12 @@ def test_a_closed_pipe_is_no_traceback(tmp_path):
 def test_password(monkeypatch, capsys):
     monkeypatch.setattr(sys, "stdin", io.StringIO(" two words\r\n"))
     assert main(["password"]) == 0
-    assert matches(Password(hashed=usable_hash(capsys.readouterr().out.strip())), " two words")
+    printed = capsys.readouterr()
+    assert matches(Password(hashed=usable_hash(printed.out.strip())), " two words")
+    assert "under 12 characters" in printed.err
     assert main(["password"]) == 2
+    monkeypatch.setattr(sys, "stdin", io.StringIO("x\n"))
+    assert (main(["password", "--least-length", "2"]), capsys.readouterr().out) == (2, "")
+    monkeypatch.setattr(sys.stdin, "isatty", lambda: True)
+    monkeypatch.setattr("getpass.getpass", lambda prompt: "eleven long")
+    assert (main(["password"]), "at least 12 characters" in capsys.readouterr().err) == (2, True)

@@ -18,6 +18,7 @@ from venue.config.model import Address, Config
 from venue.core.engine import RULES_VERSION, Engine
 from venue.core.model.commands import Start
 from venue.fix.gateway import Gateway
+from venue.logins.accounts import BY_THE_FILE, Accounts
 from venue.record.record import Record
 from venue.record.recovery.recovery import collector_paused
 from venue.runtime.backend import Backend
@@ -45,6 +46,7 @@ class Service:
     record: Record
     metrics: Metrics
     sequencer: Sequencer
+    accounts: Accounts
     gateway: Gateway
     web: WebServer
     _metrics_listener: Listener
@@ -83,8 +85,7 @@ class Service:
         """Raises RecordError or CannotListen, with nothing left open."""
         try:
             with collector_paused():
-                self._assemble()
-                await self._begin_run()
+                await self._begin_run(await self._assemble())
             self.fix_port = await self._listen("FIX", self.config.fix.listen, self.gateway.start, self.gateway.stop)
             self.http_port = await self._listen("HTTP", self.config.http.listen, self.web.start, self.web.stop)
             if settings := self.config.metrics:
@@ -128,17 +129,19 @@ class Service:
         async with self._reloading:
             try:
                 config, changes = await asyncio.to_thread(self._read_changes)
+                hashed = await self.accounts.prepare(config)
                 await self._backend.approve(config)
             except ConfigError:
                 self.metrics.reloads.labels("refused").inc()
                 raise
             # With no pause in between, so that the core and the servers never disagree about who exists.
-            setup = self._backend.setup(config)
-            self.sequencer.submit(self.sequencer.engine.changes_to(setup, config.instruments, by, changes))
             self.config = config
             try:
-                self.gateway.reconfigure(config)
-                self.web.reconfigure(config)
+                changes += tuple(self.accounts.configure(config, hashed, reloading=True))
+                self._configure_core(by, changes)
+                in_force = self.accounts.in_force()
+                self.gateway.reconfigure(in_force)
+                self.web.reconfigure(in_force)
                 if config.metrics:
                     self._metrics_listener.reconfigure(config.metrics)
             except Exception as error:
@@ -150,30 +153,41 @@ class Service:
         log.info("reloaded", by=by, changes=len(changes))
         return list(changes)
 
-    def _assemble(self) -> None:
+    async def _assemble(self) -> list[str]:
+        """Returns how the configuration has changed the record's logins."""
         self.record = self._backend.open_record(self.config)
         self._started.push_async_callback(self.record.close)
         engine = Engine(self.record.load_table)
         clock = Clock(self.config.sandbox, max(engine.now_us, self.record.time_us))
         self.metrics = Metrics(self.record)
         self.sequencer = self._backend.sequencer(engine, self.metrics, clock)
-        self.gateway = Gateway(self.config, self.sequencer, self.record)
-        self.web = WebServer(self.config, self.sequencer, self.record, self)
-        self.sequencer.outlets += [self.gateway, self.web]
+        self.accounts = accounts = Accounts(self.config, self.sequencer, self.record)
+        login_changes = accounts.configure(self.config, await accounts.prepare(self.config), reloading=False)
+        in_force = accounts.in_force()
+        self.gateway = Gateway(in_force, self.sequencer, self.record, accounts.vet_session)
+        self.web = WebServer(in_force, self.sequencer, self.record, accounts, self)
+        self.sequencer.outlets += [self.gateway, self.web, accounts]
         self.metrics.watch(self.sequencer)
         self._metrics_listener = metrics_listener(self.metrics.render)
         self._certificates = CertificateWatch(lambda: self.config, self.sequencer.submit)
-        for collector in (self.gateway, self._certificates, *self._backend.collectors):
+        for collector in (self.gateway, accounts, self._certificates, *self._backend.collectors):
             self.metrics.registry.register(collector)
+        return login_changes
 
-    async def _begin_run(self) -> None:
-        engine = self.sequencer.engine
+    async def _begin_run(self, login_changes: list[str]) -> None:
         self._keep_running(self.sequencer.run())
         self._started.push_async_callback(self._store_the_rest)
         self.sequencer.submit(Start(secrets.token_hex(32), RULES_VERSION))
-        self.sequencer.submit(engine.changes_to(self._backend.setup(self.config), self.config.instruments, "start-up"))
+        self._configure_core("start-up")
+        if login_changes:
+            self.accounts.note(BY_THE_FILE, *login_changes)
         self._backend.begin()
         await self.sequencer.stored()
+
+    def _configure_core(self, by: str, changes: tuple[str, ...] = ()) -> None:
+        setup = self.accounts.with_users(self._backend.setup(self.config))
+        self.sequencer.submit(self.sequencer.engine.changes_to(setup, self.config.instruments, by, changes))
+        self.accounts.announce()
 
     async def _store_the_rest(self) -> None:
         with suppress(Stopped):

@@ -21,6 +21,7 @@ from venue.cluster.roles.standby import Standby
 from venue.cluster.tasks import cancel
 from venue.config.loader import ConfigError, load_again
 from venue.config.model import Config, DialTls
+from venue.logins.watch import LoginWatch
 from venue.runtime.backend import Backend
 from venue.runtime.certificates import CertificateWatch
 from venue.runtime.garbage import collect_garbage
@@ -82,14 +83,16 @@ class Node:
         standby = self._metrics.role = Standby(self._config, self._settings, self._stream, self._ledger, record)
         metrics = Metrics(record)
         certificates = CertificateWatch(lambda: self._config)
-        for collector in (metrics, self._metrics, certificates):
+        logins = LoginWatch(self._config, record)
+        await logins.read(self._config)
+        for collector in (metrics, self._metrics, certificates, logins):
             metrics.registry.register(collector)
         gc.collect()  # the last term's core, which would otherwise be frozen with all else
         async with AsyncExitStack() as opened:
             lobby = Lobby(self._config, metrics.render)
             opened.push_async_callback(lobby.close)
             http_port, metrics_port = await lobby.open()
-            reloading = self._reload_standby(standby, lobby, metrics)
+            reloading = self._reload_standby(standby, lobby, logins, metrics)
             for work in (collect_garbage(lambda: record.head.number), reloading, certificates.run()):
                 opened.push_async_callback(cancel, asyncio.create_task(work))
             record.archive.start()
@@ -134,11 +137,12 @@ class Node:
             await cancel(working)
         return None if working.cancelled() else working.result()
 
-    async def _reload_standby(self, standby: Standby, lobby: Lobby, metrics: Metrics) -> None:
+    async def _reload_standby(self, standby: Standby, lobby: Lobby, logins: LoginWatch, metrics: Metrics) -> None:
         while await self._reload_wanted.wait():
             self._reload_wanted.clear()
             try:
                 config = await asyncio.to_thread(load_again, self._config)
+                await logins.read(config)
             except asyncio.CancelledError:
                 self._reload_wanted.set()  # it has won the lease meanwhile, and reloads as the leader
                 raise

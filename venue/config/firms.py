@@ -51,6 +51,7 @@ _FIRM = Fields(
     clients=list_of(values.name),
     investor_ids=map_of(values.market_code, values.label),
     elections=Keys(dict.fromkeys(ELECTIONS, truth)),
+    elections_by=one_of("anyone", "administrator"),
     limits=Fields(
         Limits,
         order_quantity=_or_unlimited(whole()),
@@ -117,6 +118,10 @@ def read_firms(nodes: dict[str, Node], logins: Logins, faults: list[Fault]) -> d
             # A firm without a role has that fault already; its logins are still read, for theirs.
             stated["sessions"] = logins.add_sessions(stated.get("sessions", nothing), name, stated.get("role", "desk"))
             stated["users"] = logins.add_users(stated.get("users", nothing), name)
+            if stated.get("elections_by") == "administrator" and not any(
+                user.administrator for user in logins.users.values() if user.firm == name
+            ):
+                faults.append(node.at("elections_by").fault("needs a user with `administrator: true`"))
             entries[name] = FirmEntry(_FIRM.build(stated, name=name), stated.get("assets_usd"), node)
         except Unusable:
             continue

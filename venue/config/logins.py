@@ -10,8 +10,8 @@ from venue.config.model import FixSession, Password, User
 from venue.config.reading import values
 from venue.config.reading.document import Node
 from venue.config.reading.schema import Keys, Reader, Unusable, attempt, list_of, mapping, scalar
-from venue.config.reading.values import one_of
-from venue.config.sessions import SETTINGS, build_session, misplaced_keys
+from venue.config.reading.values import one_of, truth
+from venue.config.sessions import SETTINGS, build_session, misplaced_keys, reason
 from venue.core.model.setup import Session
 from venue.core.model.terms import Role, StaffRole
 from venue.markets.faults import Fault
@@ -32,7 +32,10 @@ PASSWORDS: dict[str, Reader[Any]] = {
     "password_env": scalar(_from_environment),
 }
 SESSION_KEYS = Keys({**SETTINGS, **PASSWORDS}, required=["fix"])
-STAFF_KEYS = Keys({"role": one_of(StaffRole), "firms": list_of(values.name), **PASSWORDS}, required=["role"])
+USER_KEYS = Keys({"administrator": truth, "reinstated": reason, **PASSWORDS})
+STAFF_KEYS = Keys(
+    {"role": one_of(StaffRole), "firms": list_of(values.name), "reinstated": reason, **PASSWORDS}, required=["role"]
+)
 
 
 class Logins:
@@ -55,16 +58,20 @@ class Logins:
         return sessions
 
     def add_users(self, section: Node, firm: str) -> tuple[str, ...]:
-        for name, node, stated in self._read(section, values.name, Keys(PASSWORDS), self.user_nodes):
-            self.users[name] = User(name=name, password=self._password(node, stated) or Password(), firm=firm)
+        for name, node, stated in self._read(section, values.name, USER_KEYS, self.user_nodes):
+            self.users[name] = self._user(name, node, stated, firm=firm)
         return tuple(section.value) if isinstance(section.value, dict) else ()
 
     def add_staff(self, section: Node) -> None:
         for name, node, stated in self._read(section, values.name, STAFF_KEYS, self.user_nodes):
-            role, password = stated.get("role"), self._password(node, stated) or Password()
+            role = stated.get("role")
             if stated.get("firms") and role not in (None, "coverage"):
                 self._faults.append(node.at("firms").fault("only coverage staff have a list of firms (OPS-3)"))
-            self.users[name] = User(name=name, password=password, staff_role=role, covers=stated.get("firms", ()))
+            self.users[name] = self._user(name, node, stated, staff_role=role, covers=stated.get("firms", ()))
+
+    def _user(self, name: str, node: Node, stated: dict[str, Any], **place: Any) -> User:
+        settings = {key: stated[key] for key in ("administrator", "reinstated") if key in stated}
+        return User(name=name, password=self._password(node, stated) or Password(), **settings, **place)
 
     def _read(
         self, section: Node, read_name: Reader[str], keys: Keys, taken: dict[str, Node]

@@ -12,6 +12,7 @@ from venue.core.model.setup import Instrument, Setup
 from venue.core.model.terms import Role, StaffRole
 from venue.markets.calendars.almanac import Almanac
 
+LEAST_PASSWORD_LENGTH = 12
 Network = IPv4Network | IPv6Network
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
@@ -56,6 +57,8 @@ class HttpServer(Struct, frozen=True):
     tls: Tls | None = None
     token_lifetime_s: int = 12 * 3600
     max_streams_per_user: int = 8
+    idle_timeout_s: int | None = None
+    least_password_length: int = LEAST_PASSWORD_LENGTH
 
 
 class MetricsServer(Struct, frozen=True):
@@ -109,6 +112,8 @@ class FixSession(Struct, frozen=True, kw_only=True):
     timezone: str = "UTC"
     certificate: str = ""  # the subject that its client certificate must have
     allow_from: tuple[Network, ...] = ()  # by default anywhere
+    reinstated: str = ""  # why what was withdrawn may log on again (OPS-5)
+    withdrawn: bool = False  # the record says so, whatever the file says
     # What a dialled session's vendor assigned.
     username: str = ""
     sender_comp_id: str = ""  # by default the venue's `comp_id`
@@ -125,6 +130,8 @@ class User(Struct, frozen=True, kw_only=True):
     firm: str = ""
     staff_role: StaffRole | None = None
     covers: tuple[str, ...] = ()  # the `firms` of a coverage user
+    administrator: bool = False  # of its firm's logins
+    reinstated: str = ""  # why what was withdrawn may log in again (OPS-5)
 
 
 class Sandbox(Struct, frozen=True):

@@ -2,6 +2,7 @@
 
 import hashlib
 import hmac
+from itertools import dropwhile
 
 import argon2
 
@@ -12,6 +13,7 @@ MOST_MEMORY_KIB = 2**20
 MOST_PASSES = 64
 # Light enough that every session can log on again at once after a restart.
 _HASHER = argon2.PasswordHasher(time_cost=2, memory_cost=19 * 1024, parallelism=1)
+_LIGHT_HASHER = argon2.PasswordHasher(time_cost=1, memory_cost=8, parallelism=1)
 
 
 def usable(text: str) -> str:
@@ -21,6 +23,12 @@ def usable(text: str) -> str:
     if not text.isprintable():
         raise ValueError("a password must be printable text on one line")
     return text
+
+
+def usable_as_new(text: str, least_length: int) -> str:
+    if len(text) < least_length:
+        raise ValueError(f"a new password must have at least {least_length} characters")
+    return usable(text)
 
 
 def usable_hash(text: str) -> str:
@@ -37,6 +45,17 @@ def usable_hash(text: str) -> str:
 
 def hash_password(text: str) -> str:
     return _HASHER.hash(usable(text))
+
+
+def hash_repeatably(text: str, purpose: str, light: bool) -> str:
+    """The salt follows from the purpose, so that every node gets the same hash. A `light` one is for a sandbox."""
+    return (_LIGHT_HASHER if light else _HASHER).hash(text, salt=hashlib.sha256(purpose.encode()).digest()[:16])
+
+
+def is_revived(earlier: list[str], text: str) -> bool:
+    """Whether a password was in force once and then was not. One that was only hashed afresh never lapsed."""
+    same = (matches(Password(hashed=hashed), text) for hashed in reversed(earlier))
+    return any(dropwhile(bool, same))
 
 
 def matches(password: Password, attempt: str) -> bool:

@@ -67,5 +67,7 @@ HTTP_SERVER = Fields(
     tls=_tls("cert", "key"),
     token_lifetime=whole(1, 30 * 24 * 3600),
     max_streams_per_user=whole(1, 1000),
+    idle_timeout=whole(1, 30 * 24 * 3600),
+    least_password_length=whole(8, 128),
 )
 METRICS_SERVER = Fields(MetricsServer, listen=address(least_port=0), tls=_tls("cert", "key"))

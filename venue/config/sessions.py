@@ -21,7 +21,7 @@ _DIALLED_KEYS = (
     "connect_tls", "heartbeat", "reconnect", "reset_on_logon",
     "username", "sender_comp_id", "sender_sub_id", "target_sub_id", "deliver_to",
 )  # fmt: skip
-_ACCEPTED_KEYS = ("certificate", "allow_from")
+_ACCEPTED_KEYS = ("certificate", "allow_from", "reinstated")
 _FEED_KEYS = ("depth", "catch_up", "symbols_per_request")
 _CLIENT_KEYS = ("reports", "amend_to_filled")
 _SCHEDULE_KEYS = ("reset_on", "timezone")
@@ -86,6 +86,13 @@ def subject_parts(text: str) -> set[tuple[str, str]]:
     }
 
 
+@scalar
+def reason(text: str) -> str:
+    if not (text.strip() and text.isprintable() and len(text) <= 200):
+        raise ValueError("must be a reason, in one line of at most 200 characters")
+    return text.strip()
+
+
 def _subject(text: str) -> str:
     if not (text.strip() and text.isprintable() and len(text) <= 1024 and all(map(all, subject_parts(text)))):
         raise ValueError("is not a certificate's subject, such as 'CN=alpha,O=Alpha Ltd', or its common name")
@@ -125,6 +132,7 @@ SETTINGS: dict[str, Reader[Any]] = {
     "timezone": values.timezone,
     "certificate": scalar(_subject),
     "allow_from": _networks,
+    "reinstated": reason,
     "connect": values.address(least_port=1),
     "connect_tls": dial_tls,
     "heartbeat": whole(1, 3600),

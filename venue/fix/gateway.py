@@ -12,7 +12,7 @@ from venue.fix import metrics
 from venue.fix.diagnosis.logbook import Logbooks
 from venue.fix.door.connection import Connection
 from venue.fix.door.door import Door
-from venue.fix.door.logons import Refused
+from venue.fix.door.logons import Refused, Vet
 from venue.fix.sessions.post import Post, Record
 from venue.fix.sessions.session import Session
 from venue.fix.sessions.session_layer import LOGOUT_WAIT_S
@@ -28,11 +28,11 @@ TICK_S = 1.0
 class Gateway(Collector):
     """An outlet. It must be among the sequencer's before the first batch, since `Start` makes reports."""
 
-    def __init__(self, config: Config, sequencer: Sequencer, record: Record) -> None:
+    def __init__(self, config: Config, sequencer: Sequencer, record: Record, vet: Vet | None = None) -> None:
         self._sequencer = sequencer
         self._post = Post(config.comp_id, sequencer, record)
         self._logbooks = Logbooks()
-        self._door = Door(config, self._admit, self._logbooks)
+        self._door = Door(config, self._admit, self._logbooks, vet)
         self._sessions: dict[str, Session] = {}
         self._ticking: asyncio.Task[None] | None = None
         self._set_sessions(config, record.time_us or sequencer.clock.now_us())

@@ -8,6 +8,7 @@ from venue.core.model.events import Event
 
 # When the core took the command, the command, and all that followed from it.
 Step = tuple[int, Command, list[Event]]
+NOT_THE_CORES = ("fix_", "login_")  # how the names of the gateway's tables begin, and of the logins'
 
 
 class Sent(Struct, array_like=True, gc=False):
@@ -22,5 +23,5 @@ class Sent(Struct, array_like=True, gc=False):
 
 class Batch(Struct):
     steps: list[Step] = []
-    changes: Changes = {}  # tables whose names begin with `fix_` are the gateway's, the others the core's
+    changes: Changes = {}
     sent: list[Sent] = []

@@ -4,19 +4,33 @@ import argparse
 import getpass
 import sys
 
-from venue.config.passwords import MOST_LENGTH, hash_password
+from venue.config.model import LEAST_PASSWORD_LENGTH
+from venue.config.passwords import MOST_LENGTH, hash_password, usable_as_new
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Asks twice at a terminal, or else reads one line. Put the result, in quotes, in `password_hash`."
+    parser.add_argument(
+        "--least-length",
+        type=int,
+        metavar="N",
+        help=f"refuse a shorter password; without it, one under {LEAST_PASSWORD_LENGTH} characters is refused at a "
+        "terminal, and warned of in a script",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
+    least_length = arguments.least_length
+    if least_length is None:
+        least_length = LEAST_PASSWORD_LENGTH if sys.stdin.isatty() else 0
     try:
-        print(hash_password(_ask()))
+        password = usable_as_new(_ask(), least_length)
     except (ValueError, EOFError) as error:
         print(f"venue password: {str(error) or 'no password was given'}", file=sys.stderr)
         return 2
+    if len(password) < LEAST_PASSWORD_LENGTH:
+        print(f"venue password: warning: under {LEAST_PASSWORD_LENGTH} characters is easily guessed", file=sys.stderr)
+    print(hash_password(password))
     return 0
 
 

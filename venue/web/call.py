@@ -13,6 +13,8 @@ from venue.core.model.commands import Command
 from venue.core.model.events import Created, Refused
 from venue.core.views.audience import Answer, answer
 from venue.core.views.firms import ClientViews, Viewer
+from venue.logins.accounts import Accounts
+from venue.logins.grants import place_of
 from venue.record.batch import Batch
 from venue.record.record import Record
 from venue.runtime.sequencer import Sequencer
@@ -21,6 +23,7 @@ from venue.web.access.logins import Login, Logins
 from venue.web.access.pacing import Pacing
 from venue.web.http.cursors import Cursors
 from venue.web.http.errors import refusal, unauthenticated
+from venue.web.http.routes import ELECTORS
 from venue.web.live.streams import Streams
 
 
@@ -42,6 +45,7 @@ class Venue:
     sequencer: Sequencer
     record: Record
     service: Service
+    accounts: Accounts
     logins: Logins
     views: ClientViews
     streams: Streams
@@ -93,6 +97,15 @@ class Call:
         return self.login.user.firm
 
     @property
+    def address(self) -> str:
+        return self.request.client.host if self.request.client else ""
+
+    @property
+    def may_elect(self) -> bool:
+        user, firms = self.login.user, self.venue.config.setup.firms
+        return self.login.kind in ELECTORS and (user.administrator or firms[user.firm].elections_by == "anyone")
+
+    @property
     def engine(self) -> Engine:
         return self.venue.sequencer.engine
 
@@ -103,6 +116,12 @@ class Call:
     @property
     def viewer(self) -> Viewer:
         return self.login.viewer
+
+    def manages(self, name: str) -> bool:
+        """An operator manages every user's login, and an administrator those of its firm."""
+        account, caller = self.venue.accounts.account(name), self.login.user
+        is_colleague = account is not None and place_of(account)[0] == caller.firm
+        return caller.staff_role == "operator" or (caller.administrator and is_colleague)
 
     def symbol(self, name: str) -> str:
         """The listed symbol for any name of a stock. Other text is left as it is, to be refused or to match nothing."""

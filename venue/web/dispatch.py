@@ -13,6 +13,7 @@ from venue.core.model.commands import StaffAccess, Tick
 from venue.core.model.terms import Refusal
 from venue.record.errors import HistoryUnavailable
 from venue.runtime.stopped import Stopped
+from venue.web.access.keys import check_key
 from venue.web.call import Call, Venue
 from venue.web.http.errors import ApiError, unauthenticated
 from venue.web.http.routes import Route
@@ -21,6 +22,7 @@ from venue.web.http.values import decode_body, decode_query
 
 log = structlog.get_logger()
 MOST_PARAMETER_LENGTH = 128
+_BEFORE_A_PASSWORD_CHANGE = ("/me", "/password", "/logout", "/idle")
 
 
 class Endpoint:
@@ -80,8 +82,8 @@ def error_response(error: ApiError) -> Response:
 
 
 async def _run(route: Route, call: Call, body: Upload) -> Response:
-    if route.who and call.login.kind not in route.who:
-        raise ApiError("not_permitted", "your role may not do this")
+    if route.who:
+        _admit(route, call)
     arguments = await _arguments(route, call.request, body)
     sequencer = call.venue.sequencer
     while sequencer.full:
@@ -97,6 +99,18 @@ async def _run(route: Route, call: Call, body: Upload) -> Response:
         result.headers.update(call.headers)
         return result
     return json_response({} if result is None else result, headers=call.headers)
+
+
+def _admit(route: Route, call: Call) -> None:
+    login = call.login
+    if login.kind not in route.who:
+        raise ApiError("not_permitted", "your role may not do this")
+    if login.key:
+        check_key(login.key, route, call.address)
+    elif login.must_change_password and route.path not in _BEFORE_A_PASSWORD_CHANGE:
+        raise ApiError("password_change_needed", "change your password first", 403)
+    elif route.method != "GET":  # a page may poll, or hold a stream open, with nobody in front of it
+        call.venue.logins.note_activity(login)
 
 
 async def _arguments(route: Route, request: Request, body: Upload) -> dict[str, Any]:

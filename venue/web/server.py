@@ -9,6 +9,7 @@ from starlette.routing import Router
 
 from venue.config.model import Config
 from venue.core.views.firms import ClientViews
+from venue.logins.accounts import Accounts
 from venue.record.batch import Batch
 from venue.record.record import Record
 from venue.runtime.sequencer import Outlet, Sequencer
@@ -24,7 +25,9 @@ from venue.web.table import all_parts, all_routes
 
 
 class WebServer:
-    def __init__(self, config: Config, sequencer: Sequencer, record: Record, service: Service) -> None:
+    def __init__(
+        self, config: Config, sequencer: Sequencer, record: Record, accounts: Accounts, service: Service
+    ) -> None:
         engine = sequencer.engine
         views = ClientViews(
             engine.participants,
@@ -38,7 +41,8 @@ class WebServer:
         )
         pacing = Pacing()
         streams = Streams(sequencer, views, pacing, config.http.max_streams_per_user)
-        self._venue = venue = Venue(config, sequencer, record, service, Logins(config), views, streams, pacing)
+        logins = Logins(config, accounts)
+        self._venue = venue = Venue(config, sequencer, record, service, accounts, logins, views, streams, pacing)
         venue.parts.update({kind: kind(venue) for kind in all_parts()})
         self._outlets: list[Outlet] = [streams, *venue.parts.values()]
         self._listener = Listener(_application(venue))

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 from tests.support.http_client import HttpClient
 from tests.support.process import wait_until
 from venue.config.passwords import hash_password
-from venue.web.access import logins
+from venue.web.access import logins, passwords
 from venue.web.access.throttle import Throttle
 
 
@@ -35,8 +35,8 @@ def test_every_name_costs_one_hash(start_venue, monkeypatch):
     venue = start_venue(
         {"firms": {"alpha": {"users": {"amy": {"password": None, "password_hash": hash_password("x")}}}}}
     )
-    checked, matches = [], logins.matches
-    monkeypatch.setattr(logins, "matches", lambda p, text: checked.append(bool(p.hashed)) or matches(p, text))
+    checked, matches = [], passwords.matches
+    monkeypatch.setattr(passwords, "matches", lambda p, text: checked.append(bool(p.hashed)) or matches(p, text))
     assert [attempt(venue, name, "x").status for name in ("amy", "ann", "nobody")] == [200, 401, 401]
     assert sum(checked) == 3
 
@@ -103,9 +103,9 @@ def test_too_many_logins_end_the_oldest_without_a_stream(venue):
 
 
 def test_200_logins_wait_their_turn_and_one_more_is_told_to_try_again(venue, hold):
-    ann, nobody, checks = venue.user("ann"), HttpClient(venue.port), venue.service.web._venue.logins
+    ann, nobody, checks = venue.user("ann"), HttpClient(venue.port), venue.service.web._venue.logins.passwords
     with ExitStack() as stack:
-        with hold(logins, "matches"):
+        with hold(passwords, "matches"):
             body = {"user": "dora", "password": "secret"}
             waiting = [stack.enter_context(closing(nobody.send("POST", "/api/v1/login", body))) for _ in range(200)]
             wait_until(lambda: checks._waiting == 200)

@@ -40,7 +40,8 @@ def test_every_route_as_every_role_and_as_no_one(venue):
             status = connection.getresponse().status
             connection.close()
             assert status < 500 and status != 401, (route.path, kind)
-            assert (status == 403) == (kind not in route.who), (route.path, kind)
+            lacks_rank = route.path.startswith("/users") and kind != "operator"  # nobody here is an administrator
+            assert (status == 403) == (kind not in route.who or lacks_rank), (route.path, kind)
 
 
 def test_ops_3_no_member_of_staff_reaches_a_traders_screen():
@@ -53,6 +54,7 @@ def test_no_bad_value_in_any_field_is_a_fault(venue):
     ids = {"/orders": ann.post("/orders", **BUY)["id"], "/indications": ann.post("/indications", **BUY)["id"]}
     good = BUY | {"price": "mid", "proposal": "p", "text": "t", "minimum": 100, "recipients": 1, "seconds": 60}
     good |= {"ids": ["x"], "lookback_days": 1, "limit": "400", "user": "nobody", "password": "p"}
+    good |= {"label": "l", "may": ["read"], "old": "secret", "new": "n"}
     for route in (route for route in ROUTES if isinstance(route.body, msgspec.StructMeta)):
         user = venue.user("ann" if "member" in route.who else "olga")
         path = filled_in(route, ids.get("/" + route.path.split("/")[1], "x"))

@@ -5,6 +5,7 @@ from collections import defaultdict
 from contextlib import suppress
 
 import structlog
+from msgspec.structs import replace
 
 from venue.cluster.errors import Unavailable
 from venue.cluster.groups import day_limits
@@ -12,6 +13,7 @@ from venue.cluster.groups.ledger import Agreement, Holding, Ledger, Suspension
 from venue.cluster.replication.term import Term
 from venue.cluster.tasks import now_s
 from venue.config.model import Config
+from venue.core.engine import Engine
 from venue.core.model.commands import ImportActivity, QuarterActivity, SuspendFirm
 from venue.core.model.events import Refused
 from venue.core.model.setup import Setup
@@ -106,7 +108,8 @@ class Liaison:
             await self._hold(config, exposed)
             if self._granted != before:
                 changes = ("day limits follow the other groups' use",)
-                sequencer.submit(engine.changes_to(self.setup, config.instruments, BY, changes))
+                setup = _with_users_of(engine, self.setup)
+                sequencer.submit(engine.changes_to(setup, config.instruments, BY, changes))
 
     async def _hold(self, config: Config, exposed: dict[str, int] | None) -> None:
         """With `exposed`, the core's own needs, all else is let go."""
@@ -156,3 +159,10 @@ def _suspensions(batch: Batch, relayed: list[SuspendFirm]) -> dict[str, Suspensi
         and not any(command is other for other in relayed)
         and not any(type(event) is Refused for event in events)
     }
+
+
+def _with_users_of(engine: Engine, setup: Setup) -> Setup:
+    """The core has the record's users, who may not be the configuration's (OPS-5)."""
+    held = engine.participants.configured
+    firms = {name: replace(firm, users=held.get(name, firm).users) for name, firm in setup.firms.items()}
+    return replace(setup, firms=firms)

@@ -289,6 +289,7 @@ class Firm(Struct, frozen=True, kw_only=True):
     clients: tuple[str, ...] = ()
     investor_ids: dict[str, str] = {}
     elections: dict[str, bool] = {}  # only those stated
+    elections_by: Literal["anyone", "administrator"] = "anyone"  # which of its users may change them
     limits: Limits = Limits()
     restricted: tuple[str, ...] = ()
     denied_books: tuple[Book, ...] = ()

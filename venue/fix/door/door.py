@@ -10,7 +10,7 @@ import structlog
 from venue.config.model import Config, FixSession
 from venue.fix.diagnosis.logbook import Logbooks
 from venue.fix.door.connection import Connection, in_words
-from venue.fix.door.logons import Logons, Refused
+from venue.fix.door.logons import Logons, Refused, Vet
 from venue.fix.wire.inbound import Inbound
 from venue.runtime.listening import listen, server_context
 
@@ -22,12 +22,12 @@ _CROWDED = Refused("too_many_connections", "the venue is at `fix.max_connections
 
 
 class Door:
-    def __init__(self, config: Config, admit: Admit, logbooks: Logbooks) -> None:
+    def __init__(self, config: Config, admit: Admit, logbooks: Logbooks, vet: Vet | None = None) -> None:
         self.refusals: Counter[str] = Counter()  # by code
         self._limits = config.fix
         self._admit, self._logbooks = admit, logbooks
         self._tls = server_context(config.fix.tls)
-        self._logons = Logons(config)
+        self._logons = Logons(config, vet)
         self._accepting: asyncio.Task[None] | None = None
         self._pending: dict[asyncio.Task[None], Connection] = {}  # oldest first
         self._admitted: set[Connection] = set()

@@ -4,6 +4,7 @@ import asyncio
 import ipaddress
 import re
 import time
+from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
 
 from venue.config.model import Config, FixSession, Password
@@ -26,6 +27,8 @@ MOST_PASSWORD_BYTES = 1024
 MOST_HEARTBEAT_S = 86_400
 _COMP_ID = re.compile(r"[ -~]{1,64}")
 _SHORT_NAMES = {name: short for short, name in SUBJECT_NAMES.items()}
+# Given a session and the password that it has proved, says whether that may be used (OPS-5).
+Vet = Callable[[str, str], Awaitable[bool]]
 
 
 class Refused(Exception):
@@ -45,8 +48,8 @@ class Refused(Exception):
 
 
 class Logons:
-    def __init__(self, config: Config) -> None:
-        self.config = config
+    def __init__(self, config: Config, vet: Vet | None) -> None:
+        self.config, self._vet = config, vet
         # One thread, as each hash takes a core and tens of megabytes.
         self._hasher = ThreadPoolExecutor(1, "fix-passwords")
         self._failures: dict[tuple[str, str], tuple[int, float]] = {}  # how many, and the time of the latest try
@@ -64,6 +67,8 @@ class Logons:
             raise Refused("unknown_session", f"no session has the SenderCompID(49) {shown}")
         if settings.connect:
             raise Refused("unknown_session", "the venue dials this session, and takes no call from it", name)
+        if settings.withdrawn:
+            raise Refused("withdrawn", "the record does not let it log on as it is configured here (OPS-5)", name)
         _check_address(settings, connection.host)
         _check_certificate(settings, connection.subject)
         if settings.password:
@@ -79,6 +84,8 @@ class Logons:
             self._fail(key)
             cause = "the password is wrong" if given else "the Logon has neither Password(554) nor RawData(96)"
             raise Refused("password", cause, key[1])
+        if self._vet and not await self._vet(key[1], as_text(given)):
+            raise Refused("withdrawn", "the password was withdrawn (OPS-5)", key[1])
         self._failures.pop(key, None)
 
     async def _matches(self, password: Password, given: str) -> bool:

@@ -6,6 +6,7 @@ from venue.core.engine import RULES_VERSION, Engine
 from venue.core.kernel.store import LAST
 from venue.core.model.commands import Start
 from venue.core.model.events import Event
+from venue.record.batch import NOT_THE_CORES
 from venue.record.errors import RecordError
 from venue.record.journal.entry import Entry
 from venue.record.journal.steps import decode_steps, row_types
@@ -65,7 +66,8 @@ class Replay:
     @staticmethod
     def _compare_rows(entry: Entry, engine: Engine) -> None:
         changes = engine.take_changes()
-        stored = {name: rows for name, rows in decode_tables(entry.changes_json).items() if not name.startswith("fix_")}
+        tables = decode_tables(entry.changes_json)
+        stored = {name: rows for name, rows in tables.items() if not name.startswith(NOT_THE_CORES)}
         for name in changes.keys() | stored.keys():
             replayed, rows = _encode(changes.get(name, {})), stored.get(name, {})
             if replayed != _encode(rows) and replayed != _as_written_today(name, rows):

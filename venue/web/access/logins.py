@@ -1,33 +1,39 @@
-"""Who is logged in. Tokens are held only as digests, only in memory, and expire on real time."""
+"""Who is logged in. The record holds each token's digest, so a login outlasts a restart. It expires on real time."""
 
 import asyncio
 import hashlib
 import secrets
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import structlog
 
-from venue.config.model import Config, Password, User
-from venue.config.passwords import matches
+from venue.config.model import Config, User
 from venue.core.model.terms import Role
+from venue.core.model.units import SECOND
 from venue.core.views.firms import Viewer
-from venue.web.access.throttle import Throttle
-from venue.web.http.errors import ApiError, slow_down
+from venue.logins.accounts import Accounts
+from venue.logins.rows import Key, Token, real_us
+from venue.web.access.passwords import Passwords
+from venue.web.http.errors import bad_login
 from venue.web.http.routes import Kind
 
 log = structlog.get_logger()
-MOST_WAITING_CHECKS = 200
 MOST_LOGINS_PER_USER = 32
+ACTIVITY_STORED_EVERY = 0.1  # of the idle time-out
 _KINDS: dict[Role, Kind] = {"member": "member", "desk": "customer", "partner": "partner"}
 
 
 @dataclass(eq=False, slots=True)
 class Login:
+    """A token or an API key that is in use."""
+
     user: User
     kind: Kind
-    key: bytes
+    digest: str
+    key: Key | None = None
+    active_us: int = 0
+    must_change_password: bool = False
     expiry: asyncio.TimerHandle | None = None
     ended: bool = False
     on_end: set[Callable[[], None]] = field(default_factory=set)
@@ -38,93 +44,138 @@ class Login:
 
 
 class Logins:
-    def __init__(self, config: Config) -> None:
-        self._by_key: dict[bytes, Login] = {}
-        self._by_user: dict[str, list[Login]] = {}
-        self._throttle = Throttle()
-        # One check at a time: hashing must never take the processor from trading, nor outrun the throttle.
-        self._checker = ThreadPoolExecutor(1, "password")
-        self._turn = asyncio.Lock()
-        self._waiting = 0
+    def __init__(self, config: Config, accounts: Accounts) -> None:
+        self._config, self._accounts = config, accounts
+        self._in_use: dict[str, Login] = {}
+        self.passwords = Passwords(accounts)
+        accounts.on_change = self._review_all
         self.reconfigure(config)
 
     def reconfigure(self, config: Config) -> None:
-        """End the logins of anyone whose password, firm or role is no longer what it was."""
         self._config = config
-        self._decoy = next((user.password for user in config.users.values() if user.password.hashed), None)
-        for login in list(self._by_key.values()):
-            if config.users.get(login.user.name) != login.user or self._kind(login.user) != login.kind:
-                self.end(login)
+        self.passwords.reconfigure(config)
+        for digest in [*self._accounts.tokens.rows]:
+            self._use(digest)
+        self._review_all()
 
     def find(self, authorization: str) -> Login | None:
         scheme, _, token = authorization.partition(" ")
-        return self._by_key.get(_key(token.strip())) if scheme.lower() == "bearer" else None
+        login = self._use(digest_of(token.strip())) if scheme.lower() == "bearer" else None
+        return login if login and not login.ended else None
 
-    async def log_in(self, name: str, password: str, address: str) -> tuple[str, Login]:
-        self._check_throttle(name, address)
-        if self._waiting >= MOST_WAITING_CHECKS:
-            raise slow_down("too many logins are waiting; try again shortly", 1)
-        self._waiting += 1
-        try:
-            async with self._turn:
-                self._check_throttle(name, address)
-                user = await self._authenticate(name, password)
-                (self._throttle.succeeded if user else self._throttle.failed)(name, address)
-        finally:
-            self._waiting -= 1
-        if user is None:
-            # What was typed as a name may be a password, so only a real name is logged.
-            log.warning("login_refused", user=name if name in self._config.users else None, address=address)
-            raise ApiError("bad_login", "the user or the password is wrong")
-        log.info("logged_in", user=name, address=address)
-        return self._issue(user)
+    async def authenticate(self, name: str, password: str, address: str) -> User:
+        if user := await self.passwords.check(name, password, address):
+            return user
+        # What was typed as a name may be a password, so only a real name is logged.
+        log.warning("login_refused", user=name if self._accounts.account(name) else None, address=address)
+        raise bad_login()
+
+    def issue(self, user: User) -> tuple[str, Login]:
+        """A token for one who has proved to be this user, by whatever means."""
+        if self._accounts.user(user.name) != user:
+            raise bad_login()
+        held = self.of(user.name)
+        if len(held) >= MOST_LOGINS_PER_USER:
+            # The oldest with no stream open, so that a script which logs in for each call spares the desktop.
+            self.end(next((old for old in held if not old.on_end), held[0]))
+        token, now_us = secrets.token_urlsafe(32), real_us()
+        expires_us = now_us + self._config.http.token_lifetime_s * SECOND
+        self._accounts.tokens.save(digest_of(token), Token(user.name, self.kind(user), expires_us, now_us))
+        self._accounts.wake()
+        login = self._use(digest_of(token))
+        assert login
+        return token, login
+
+    def of(self, name: str) -> list[Login]:
+        """A user's tokens, oldest first."""
+        return [login for login in self._in_use.values() if login.user.name == name and not login.key]
+
+    def note_activity(self, login: Login) -> None:
+        idle_s, token = self._config.http.idle_timeout_s, self._accounts.tokens.rows.get(login.digest)
+        login.active_us = real_us()
+        if idle_s and token and login.active_us - token.active_us > idle_s * SECOND * ACTIVITY_STORED_EVERY:
+            token.active_us = login.active_us
+            self._accounts.tokens.save(login.digest, token)
+            self._accounts.wake()
+
+    def ends_us(self, login: Login) -> tuple[int | None, int | None]:
+        """When it expires, and when it will have been idle for too long."""
+        if login.key:
+            return login.key.expires_us, None
+        idle_s = self._config.http.idle_timeout_s
+        return self._accounts.tokens.rows[login.digest].expires_us, idle_s and login.active_us + idle_s * SECOND
 
     def end(self, login: Login) -> None:
-        if self._by_key.pop(login.key, None):
+        """A key can be used again, until it is withdrawn."""
+        self._accounts.tokens.drop(login.digest)
+        self._accounts.wake()
+        self._put_down(login)
+
+    def end_all(self, name: str, but: Login | None = None) -> None:
+        for login in self.of(name):
+            if login is not but:
+                self.end(login)
+
+    def withdraw_key(self, digest: str) -> None:
+        self._accounts.keys.drop(digest)
+        self._accounts.wake()
+        self._review_all()
+
+    def kind(self, user: User) -> Kind:
+        return user.staff_role or _KINDS.get(self._config.setup.firms[user.firm].role, "supplier")
+
+    def close(self) -> None:
+        for login in list(self._in_use.values()):
+            self._put_down(login)
+        self.passwords.close()
+
+    def _use(self, digest: str) -> Login | None:
+        login = self._in_use.get(digest)
+        if login:
+            if self._left_s(login) <= 0:  # its timer stands still while the machine sleeps
+                self.end(login)
+            return login
+        token, key = self._accounts.tokens.rows.get(digest), self._accounts.keys.rows.get(digest)
+        row = token or key
+        if row and (user := self._accounts.user(row.user)):
+            login = self._in_use[digest] = Login(user, self.kind(user), digest, key, token.active_us if token else 0)
+            self._review(login)
+        elif token:
+            self._accounts.tokens.drop(digest)
+            self._accounts.wake()
+        return login
+
+    def _review_all(self) -> None:
+        for login in list(self._in_use.values()):
+            self._review(login)
+
+    def _review(self, login: Login) -> None:
+        """End it if it is over, and otherwise look again when it may be."""
+        user, token = self._accounts.user(login.user.name), self._accounts.tokens.rows.get(login.digest)
+        key = self._accounts.keys.rows.get(login.digest)
+        stands = (token and token.kind == login.kind) or (key and not key.held)
+        if not (user and stands and self.kind(user) == login.kind) or (left_s := self._left_s(login)) <= 0:
+            self.end(login)
+            return
+        login.user, login.must_change_password = user, self._accounts.must_change_password(user.name)
+        if login.expiry:
+            login.expiry.cancel()
+        login.expiry = asyncio.get_running_loop().call_later(left_s, self._review, login)
+
+    def _left_s(self, login: Login) -> float:
+        """At most a day."""
+        now_us = real_us()
+        return min([24 * 3600, *((end_us - now_us) / SECOND for end_us in self.ends_us(login) if end_us)])
+
+    def _put_down(self, login: Login) -> None:
+        if not login.ended:
             login.ended = True
-            self._by_user[login.user.name].remove(login)
+            del self._in_use[login.digest]
             if login.expiry:
                 login.expiry.cancel()
             for ended in list(login.on_end):
                 ended()
 
-    def close(self) -> None:
-        for login in list(self._by_key.values()):
-            self.end(login)
-        self._checker.shutdown(wait=False)
 
-    def _check_throttle(self, name: str, address: str) -> None:
-        if wait_s := self._throttle.wait_s(name, address):
-            raise slow_down(f"too many failed logins; try again in {wait_s} seconds", wait_s)
-
-    async def _authenticate(self, name: str, attempt: str) -> User | None:
-        user = self._config.users.get(name)
-        password, decoy = user.password if user else Password(), self._decoy
-
-        def check() -> bool:
-            # Every name costs one hash, so that the time taken does not show which are users.
-            if decoy and not password.hashed:
-                matches(decoy, attempt)
-            return matches(password, attempt)
-
-        right = await asyncio.get_running_loop().run_in_executor(self._checker, check)
-        return user if right and self._config.users.get(name) == user else None
-
-    def _issue(self, user: User) -> tuple[str, Login]:
-        token = secrets.token_urlsafe(32)
-        login = Login(user, self._kind(user), _key(token))
-        login.expiry = asyncio.get_running_loop().call_later(self._config.http.token_lifetime_s, self.end, login)
-        self._by_key[login.key] = login
-        held = self._by_user.setdefault(user.name, [])
-        held.append(login)
-        if len(held) > MOST_LOGINS_PER_USER:
-            # The oldest with no stream open, so that a script which logs in for each call spares the desktop.
-            self.end(next((old for old in held[:-1] if not old.on_end), held[0]))
-        return token, login
-
-    def _kind(self, user: User) -> Kind:
-        return user.staff_role or _KINDS.get(self._config.setup.firms[user.firm].role, "supplier")
-
-
-def _key(token: str) -> bytes:
-    return hashlib.sha256(token.encode(errors="replace")).digest()
+def digest_of(token: str) -> str:
+    return hashlib.sha256(token.encode(errors="replace")).hexdigest()

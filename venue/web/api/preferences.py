@@ -7,12 +7,12 @@ from msgspec import UNSET, UnsetType
 from venue.core.model.commands import ChangeSettings, Elect, ResettableSetting, State
 from venue.web.api.blotter.columns import Corrections
 from venue.web.call import Call
-from venue.web.http.routes import MEMBERS, Routes, only
+from venue.web.http.errors import ApiError
+from venue.web.http.routes import ELECTORS, MEMBERS, Routes
 from venue.web.http.values import Body, Name, Number, given, patched
 from venue.web.shapes.indications import Settings
 
 routes = Routes()
-ELECTORS = only("member", "customer")
 
 
 class SettingsChange(Body):
@@ -34,8 +34,12 @@ async def elections(call: Call) -> dict[str, bool]:
     return call.venue.views.elections(call.viewer)
 
 
-@routes.add("PATCH", "/elections", ELECTORS, "Change the elections that are named, with immediate effect")
+@routes.add(
+    "PATCH", "/elections", ELECTORS, "Change the elections that are named, with immediate effect", personal=True
+)
 async def elect(call: Call, body: dict[Name, bool]) -> dict[str, bool]:
+    if not call.may_elect:
+        raise ApiError("not_permitted", "only the firm's administrator may change its elections")
     call.submit(Elect(call.firm, body, call.user))
     return await elections(call)
 

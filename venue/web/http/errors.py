@@ -47,6 +47,10 @@ def refusal(event: Refused) -> ApiError:
     return ApiError(event.code, event.text)
 
 
+def bad_login() -> ApiError:
+    return ApiError("bad_login", "the user or the password is wrong")
+
+
 def unauthenticated() -> ApiError:
     return ApiError("unauthenticated", "log in first", headers={"WWW-Authenticate": "Bearer"})
 

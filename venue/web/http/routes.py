@@ -26,6 +26,7 @@ EVERYONE = only(*get_args(Kind))
 STAFF = only("operator", "desk", "coverage", "compliance", "settlement")
 FIRMS = only("member", "customer", "partner")
 MEMBERS = only("member")
+ELECTORS = only("member", "customer")
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +42,7 @@ class Route:
     media: tuple[str, ...]  # of a response that is not JSON
     most_bytes: int
     sandbox: bool  # absent from a live venue
+    personal: bool  # closed to API keys
 
     @property
     def template(self) -> str:
@@ -69,6 +71,7 @@ class Routes:
         media: tuple[str, ...] = (),
         most_bytes: int = MOST_BODY_BYTES,
         sandbox: bool = False,
+        personal: bool = False,
     ) -> Callable[[Handler], Handler]:
         """Declare `async def handler(call, <path parameters>, body: B, query: Q) -> R`. Its hints give the types."""
 
@@ -76,7 +79,7 @@ class Routes:
             hints = get_type_hints(handler, include_extras=True)
             body, query, response = hints.get("body"), hints.get("query"), hints["return"]
             self._routes.append(
-                Route(method, path, who, summary, handler, body, query, response, media, most_bytes, sandbox)
+                Route(method, path, who, summary, handler, body, query, response, media, most_bytes, sandbox, personal)
             )
             return handler
 

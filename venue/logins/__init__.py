@@ -1,0 +1,1 @@
+"""Who may log in, as the record has it. A configuration proposes changes, and cannot undo a withdrawal (OPS-5)."""

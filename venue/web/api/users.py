@@ -1,0 +1,131 @@
+"""Managing users' logins: a firm's administrator its own firm's, and an operator everyone's."""
+
+import secrets
+from collections import defaultdict
+from typing import Literal
+
+from msgspec import Struct
+
+from venue.config.model import Password
+from venue.core.model.terms import StaffRole
+from venue.logins.grants import ADMINISTRATOR, LOGIN, place_of
+from venue.logins.rows import Account
+from venue.web.api.keys import ApiKey
+from venue.web.call import Call
+from venue.web.http.errors import ApiError
+from venue.web.http.routes import FIRMS, Routes, only
+from venue.web.http.values import Empty
+
+routes = Routes()
+MANAGERS = FIRMS | only("supplier", "operator")
+
+
+class ManagedUser(Struct):
+    name: str
+    firm: str | None
+    role: StaffRole | None
+    administrator: bool
+    state: Literal["active", "barred", "withdrawn"]  # barred: not under this node's configuration
+    logins: int
+    has_password: bool
+    own_password: bool  # set through the API, and not in the configuration
+    second_factor: bool
+    keys: list[ApiKey]
+
+
+class Reset(Struct):
+    password: str  # shown only this once
+
+
+class Differences(Struct):
+    differences: list[str]
+
+
+@routes.add("GET", "/users", MANAGERS, "The users whom the caller manages", personal=True)
+async def users(call: Call) -> list[ManagedUser]:
+    _check_manager(call)
+    accounts, keys = call.venue.accounts, defaultdict(list)
+    for key in accounts.keys.rows.values():
+        keys[key.user].append(key)
+
+    def show(name: str, account: Account) -> ManagedUser:
+        firm, role = place_of(account)
+        return ManagedUser(
+            name=name,
+            firm=firm or None,
+            role=role,
+            administrator=bool(account.value(ADMINISTRATOR)),
+            state="active" if accounts.user(name) else "barred" if account.value(LOGIN) else "withdrawn",
+            logins=len(call.venue.logins.of(name)),
+            has_password=bool(account.password),
+            own_password=account.password in account.chosen,
+            second_factor=account.second_factor is not None,
+            keys=[ApiKey.of(key) for key in keys[name]],
+        )
+
+    return [show(name, managed(call, name)) for name in sorted(accounts.user_names()) if call.manages(name)]
+
+
+@routes.add(
+    "DELETE", "/users/{name}/logins", MANAGERS, "End every login of a user, who may log in again", personal=True
+)
+async def end_logins(call: Call, name: str) -> None:
+    managed(call, name)
+    call.venue.accounts.note(call.user, f"user {name}: logins ended")
+    call.venue.logins.end_all(name)
+
+
+@routes.add("POST", "/users/{name}/password", MANAGERS, "Give a user a password that it must change", personal=True)
+async def reset_password(call: Call, name: str, body: Empty) -> Reset:
+    accounts = call.venue.accounts
+    _check_other(call, name)
+    password = secrets.token_hex(12)
+    hashed = await call.venue.logins.passwords.hash(password)
+    _check_other(call, name)  # again, as a reload may have come between
+    if not (user := accounts.user(name)) or user.password == Password():
+        raise ApiError("no_password", f"{name} does not log in with a password")
+    accounts.choose_password(name, hashed, must_change=True)
+    accounts.hold_keys(name)  # whoever had the old password may have made one
+    accounts.note(call.user, f"user {name}: password reset")
+    call.venue.logins.end_all(name)
+    return Reset(password)
+
+
+@routes.add("DELETE", "/users/{name}/second-factor", MANAGERS, "Take away a user's second factor", personal=True)
+async def reset_second_factor(call: Call, name: str) -> None:
+    _check_other(call, name)
+    call.venue.accounts.set_second_factor(name, None)
+    call.venue.accounts.note(call.user, f"user {name}: second factor reset")
+    call.venue.logins.end_all(name)
+
+
+@routes.add("POST", "/users/{name}/withdraw", only("operator"), "Withdraw a user's login for good", personal=True)
+async def withdraw(call: Call, name: str, body: Empty) -> None:
+    _check_other(call, name)
+    if managed(call, name).value(LOGIN):
+        call.venue.accounts.withdraw(name, call.user)
+
+
+@routes.add("GET", "/ops/logins", only("operator", "compliance"), "How the configuration differs from the record")
+async def differences(call: Call) -> Differences:
+    return Differences(call.venue.accounts.differences)
+
+
+def managed(call: Call, name: str) -> Account:
+    """Another firm's user is answered like one who does not exist."""
+    _check_manager(call)
+    if not ((account := call.venue.accounts.account(name)) and call.manages(name)):
+        raise ApiError("not_found", "there is no such user")
+    return account
+
+
+def _check_manager(call: Call) -> None:
+    if not call.manages(call.user):
+        raise ApiError("not_permitted", "only the firm's administrator may do this")
+
+
+def _check_other(call: Call, name: str) -> None:
+    """Or a stolen token would do in place of the password and the code."""
+    managed(call, name)
+    if name == call.user:
+        raise ApiError("not_permitted", "another administrator or operator must do this for you")
