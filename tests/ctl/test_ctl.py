@@ -52,7 +52,8 @@ def test_there_is_a_command_for_every_staff_call():
     def shape(call):
         return call.method, re.sub("{[^}]*}", "*", call.path)
 
-    staff = {shape(route) for route in all_routes(True) if re.match("/ops/(?!exports|allocations/file)", route.path)}
+    wanted = re.compile("/ops/(?!exports|allocations/file|stock-names)")
+    staff = {shape(route) for route in all_routes(True) if wanted.match(route.path)}
     assert staff <= set(map(shape, CALLS.values())) <= set(map(shape, all_routes(True)))
 
 
@@ -60,6 +61,7 @@ def test_every_look_prints(ctl, v):
     v.advance(11)
     needs = {"history": [v.traded], "activity": ["alpha"], "check-price": ["0700.HK", "close", "400"]}
     needs |= {"messages": ["FEED"], "scorecard": ["alpha"], "alert": [v.olga.get("/ops/alerts")[0]["id"]]}
+    needs |= {"check-correction": [v.traded, "--price", "401"]}
     printed = {name: ctl(name, *needs.get(name, [])) for name, call in CALLS.items() if call.method == "GET"}
     assert {name: text for name, (status, text) in printed.items() if status or not text.strip()} == {}
     assert printed["trades"][1].splitlines()[1].split()[3:9] == ["0700.HK", "block", "10,000", "400", "alpha", "beta"]

@@ -2,36 +2,15 @@
 
 from collections import defaultdict
 from fractions import Fraction
+from itertools import accumulate
 
-import msgspec
 import pytest
 
 from tests.simulation.simulator import Run
-from venue.core.model.events import DayPriceGiven
-from venue.core.model.rows import Trade
-from venue.record.history.mark_outs import Horizons
-from venue.record.history.past import Days, Scan
-from venue.record.history.volumes import Currency
-from venue.web.ops.reports.benchmarks import Chosen, OwnFills
-from venue.web.ops.reports.quality import QualityReport
+from tests.support.quality import quality_of
 
-SEED, COMMANDS = 1, 3_000
-
-
-class Stored:
-    """What the run left in the record, as history gives it."""
-
-    def __init__(self, run):
-        self.trades, self.prices = run.runner.history["trades"], []
-        run.runner.listeners.append(
-            lambda _, __, events: self.prices.extend(e for e in events if type(e) is DayPriceGiven)
-        )
-
-    def rows(self, table, scan):
-        return ((None, msgspec.json.decode(data, type=Trade)) for data in self.trades.values())
-
-    def notes(self, kind, scan, about):
-        return ((None, msgspec.json.encode(e)) for e in self.prices if (e.symbol, e.day) == (about, scan.days.first))
+SEEDS, COMMANDS = range(1, 20), 2_000
+TO_COMPARE = {"arrival", "vwap", "close", "automatic", "negotiated", "worked", "limit"}
 
 
 def worked_out(auditor, firm):
@@ -55,19 +34,21 @@ def worked_out(auditor, firm):
     return found
 
 
-def test_rpt_12_every_firms_report_agrees_with_the_auditor():
-    stored = Stored(run := Run(SEED))
+def compare(seed):
+    """Gives the functions and benchmarks that the run had."""
+    run, events, compared = Run(seed), [], set()
+    run.runner.listeners.append(lambda _, __, latest: events.extend(latest))
     assert run.go(COMMANDS).violation is None
-    currencies = {
-        symbol: Currency(stock.currency, stock.fx) for symbol, stock in run.runner.engine.listing.stocks.items()
-    }
-    horizons, compared = Horizons({}, 0), set()
     for firm in run.facts.firms:
-        fills = OwnFills(stored, Scan(Days({}), firm), Chosen(), horizons)
-        groups = {group.name: group for group in QualityReport(firm, fills, horizons, currencies).summary().by_function}
+        quality = quality_of(firm, run.runner.engine, run.runner.history["trades"], events)
+        groups = {group.name: group for group in quality.by_function}
         for (function, name), pairs in worked_out(run.auditor, firm).items():
             mean, (value, gain) = getattr(groups[function], name), map(sum, zip(*pairs, strict=True))
             assert mean.fills == len(pairs)
             assert (float(mean.bps), float(mean.usd)) == pytest.approx((10_000 * gain / value, gain), abs=0.0051)
             compared |= {function, name}
-    assert compared >= {"arrival", "vwap", "close", "automatic", "negotiated", "worked", "limit"}
+    return compared
+
+
+def test_rpt_12_every_firms_report_agrees_with_the_auditor():
+    assert any(so_far >= TO_COMPARE for so_far in accumulate(map(compare, SEEDS), set.union))

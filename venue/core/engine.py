@@ -28,7 +28,7 @@ class Engine:
         self.scores = parts.scores
         self.orders, self.trades, self.reporting = parts.orders, parts.trades, parts.reporting
         self.broker_orders, self.traders, self.views = parts.broker_orders, parts.screens, parts.views
-        self.allotments = parts.allotments
+        self.allotments, self.revisions = parts.allotments, parts.revisions
 
     @property
     def now_us(self) -> int:

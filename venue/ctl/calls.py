@@ -72,6 +72,7 @@ _REASON = Argument("--reason", "why, for the record", required=True)
 _WHY = Argument("--reason", "why, for the record and for staff")
 _GROUND = Argument("--ground", "needed in the block book", choices=("error", "consent"))
 _QUANTITY = Argument("--quantity", "the new quantity", type=whole_number, metavar="N")
+_NEW_PRICE = Argument("--price", "the new price")
 _LIMIT = Argument("--limit", "the limit price", metavar="PRICE")
 _MINIMUM = Argument("--min-quantity", "the least to trade at a time", type=whole_number, metavar="N")
 _SCOPE = (
@@ -114,8 +115,8 @@ GROUPS: dict[str, tuple[Call, ...]] = {
               Argument("--stopped", "only halted, suspended or restricted ones", action="store_const", const="true"),
               Argument("--doubt", "only those without a sound quote: %(choices)s", choices=("any", *get_args(Doubt)),
                        metavar="CAUSE"),
-              columns="symbol name lot minimum bid ask sound last close vwap halted suspended restricted why "
-                      "restricted_for"),
+              columns="symbol lot minimum bid ask sound last close vwap halted suspended restricted "
+                      "restricted_for name why"),
         _act("restrict", "restrict a stock, ending its orders and indications", "/ops/stocks/{symbol}/restrict",
              _SYMBOL, _WHY, question="Restrict {}, and cancel its orders and indications?"),
         _act("unrestrict", "lift the operator's restriction of a stock", "/ops/stocks/{symbol}/unrestrict",
@@ -183,8 +184,10 @@ GROUPS: dict[str, tuple[Call, ...]] = {
         _act("cancel-trade", "cancel a trade", "/ops/trades/{trade}/cancel", _TRADE, _REASON, _GROUND,
              question="Cancel the trade ({})?"),
         _act("correct-trade", "correct a trade's price, or lower its quantity", "/ops/trades/{trade}/correct",
-             _TRADE, Argument("--price", "the new price"), _QUANTITY, _REASON, _GROUND,
-             question="Correct the trade ({})?"),
+             _TRADE, _NEW_PRICE, _QUANTITY, _REASON, _GROUND,
+             question="Correct the trade ({})?", previewed=True),
+        _look("check-correction", "what `correct-trade` would do to its value, without doing it",
+              _TRADE, _NEW_PRICE, _QUANTITY, path="/ops/trades/{trade}/correct"),
         _act("take-trade", "move a trade to the error account", "/ops/trades/{trade}/error-account", _TRADE, _REASON,
              question="Move the trade to the error account ({})?"),
         _list("error-account", "the error account's positions", *DAYS),

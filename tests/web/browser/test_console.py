@@ -42,8 +42,9 @@ def test_ops_1_halting_and_resuming_a_stock_and_clearing_an_exception(v, console
     confirm(page, "Cancel")
     assert v.olga.get("/ops/halts") == []
     row(page, "Stocks", "0700.HK").get_by_role("button", name="Halt").click()
+    page.get_by_label("Reason").fill(MARKUP)
     confirm(page, "Halt")
-    expect(page.locator(".banner.warn")).to_have_text("Halted: 0700.HK")
+    expect(page.locator(".banner.warn")).to_have_text(f"Halted: 0700.HK: {MARKUP}")
     assert client.expect("f").pick(55, 326) == ("0700.HK", "2")
     row(page, "Stocks", "0700.HK").get_by_role("button", name="Resume").click()
     confirm(page, "Resume")

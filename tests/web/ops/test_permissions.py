@@ -29,7 +29,7 @@ EXPECTED = {
         POST /indications/*/automate, POST /indications/*/accept-opportunity, POST /indications/*/invite,
         GET /invitations, GET /invitations/sent, POST /invitations/*/reveal, POST /invitations/*/interested,
         POST /invitations/*/dismiss, PATCH /invitations/*, DELETE /invitations/*""",
-    STAFF: "GET /ops/markets, GET /ops/calendar, GET /ops/halts",
+    STAFF: "GET /ops/markets, GET /ops/calendar, GET /ops/halts, GET /ops/stock-names",
     f"{BACK_OFFICE} desk": "GET /ops/orders",
     BACK_OFFICE: """GET /ops/indications, GET /ops/trades, GET /ops/exceptions, GET /ops/unreported,
         GET /ops/error-account, GET /ops/history/*, GET /ops/firms/*/activity, POST /ops/exports/activity/*,
@@ -48,7 +48,7 @@ EXPECTED = {
         POST /ops/trades/*/error-account, POST /ops/exceptions/*/retry, POST /ops/exceptions/*/resolve,
         GET /ops/broker-orders, POST /ops/broker-orders/*/release, POST /ops/sessions/*/numbers,
         GET /ops/incidents, GET /ops/sessions/*/messages,
-        GET /ops/feeds, GET /ops/stocks/*/price, POST /ops/stocks/*/lift-suspension""",
+        GET /ops/feeds, GET /ops/stocks/*/price, POST /ops/stocks/*/lift-suspension, GET /ops/trades/*/correct""",
 }
 ALLOWED = {call.strip(): set(who.split()) for who, calls in EXPECTED.items() for call in calls.split(",")}
 ROUTES = {f"{route.method} {re.sub('{[^}]*}', '*', route.path)}": route for route in all_routes(sandbox=True)}

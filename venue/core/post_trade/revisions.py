@@ -1,5 +1,6 @@
 """Cancelling and correcting trades, and the error account (RPT-5). Shares that are taken back never trade again."""
 
+from collections.abc import Iterator
 from copy import deepcopy
 
 from venue.core.firms.participants import Participants
@@ -17,6 +18,20 @@ from venue.core.orders import life
 from venue.core.orders.orders import Orders
 from venue.core.post_trade.reporting import Reporting
 from venue.core.post_trade.trades import Trades, commission, describe
+
+
+def _new_quantity(trade: Trade, command: ReviseTrade) -> int:
+    """The exchange may have filled more of an Indian trade since an earlier correction lowered its quantity."""
+    return command.quantity or max(trade.quantity, executed(trade))
+
+
+def _kept(trade: Trade, quantity: int) -> Iterator[tuple[Fill, int]]:
+    """What each fill keeps when a side may have only so many shares. The latest lose theirs first."""
+    room: dict[Side, int] = {"buy": quantity, "sell": quantity}
+    for fill in [fill for fill in trade.fills if fill.quantity]:
+        kept = min(fill.quantity, room[fill.side])
+        room[fill.side] -= kept
+        yield fill, kept
 
 
 class Revisions:
@@ -54,21 +69,24 @@ class Revisions:
         if command.action == "cancel":
             self.cancel(trade, "trade_cancelled", "the operator cancelled the trade", "RPT-5")
         else:
-            # The exchange may have filled more of an Indian trade since an earlier correction lowered its quantity.
-            quantity = command.quantity or max(trade.quantity, executed(trade))
-            self.correct(trade, quantity, command.price, "corrected by the operator", "RPT-5")
+            self.correct(trade, _new_quantity(trade, command), command.price, "corrected by the operator", "RPT-5")
             if command.price:
                 self.on_repriced.send(trade)
         self._reporting.revised(trade)
 
+    def preview(self, command: ReviseTrade) -> tuple[Trade, dict[Side, tuple[int, int]]]:
+        """Each side's value before and after a correction, or its refusal. It changes nothing."""
+        trade, values = self._check(command), dict[Side, tuple[int, int]]()
+        for fill, kept in _kept(trade, _new_quantity(trade, command)):
+            before, after = values.get(fill.side, (0, 0))
+            values[fill.side] = before + fill.quantity * fill.price, after + kept * (command.price or fill.price)
+        return trade, values
+
     def correct(self, trade: Trade, quantity: int, price: int | None, text: str, rule: str) -> None:
-        """Bring each side to at most `quantity`, taking from its latest fills, and to `price` if one is given."""
+        """Bring each side to at most `quantity`, and to `price` if one is given."""
         self._count_volume(trade, quantity - trade.quantity)
         trade.quantity, trade.price = quantity, price or trade.price
-        room: dict[Side, int] = {"buy": quantity, "sell": quantity}
-        for fill in [fill for fill in trade.fills if fill.quantity]:
-            kept = min(fill.quantity, room[fill.side])
-            room[fill.side] -= kept
+        for fill, kept in _kept(trade, quantity):
             if kept:
                 self._restate(trade, fill, kept, price or fill.price, "corrected", ("corrected", text, rule))
             else:

@@ -88,6 +88,11 @@ async def halts(call: Call) -> list[status.StandingHalt]:
     return status.standing_halts(call.engine)
 
 
+@routes.add("GET", "/ops/stock-names", STAFF, "The name of each stock that has one, by symbol")
+async def stock_names(call: Call) -> dict[str, str]:
+    return {symbol: name for symbol, stock in call.engine.listing.stocks.items() if (name := stock.instrument.name)}
+
+
 @routes.add("GET", "/ops/stocks", OPERATOR, "Listed stocks with their quotes, by symbol")
 async def stocks(call: Call, query: StockSearch) -> list[StockState]:
     search, after = query.search.upper(), call.resume(query.after) or ""

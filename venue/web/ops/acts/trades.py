@@ -1,13 +1,16 @@
 """Trades, their cancellation and correction, and the error account (RPT-5)."""
 
+from decimal import Decimal
 from typing import Literal
 
 import msgspec
 from msgspec import Struct
 
+from venue.core.market.stock import Stock
 from venue.core.model.commands import ReviseTrade
 from venue.core.model.events import ErrorPosition
 from venue.core.model.terms import Side
+from venue.core.model.units import SCALE, format_decimal
 from venue.core.views.staff import Sight
 from venue.web.call import Call
 from venue.web.http.errors import ApiError
@@ -19,11 +22,34 @@ from venue.web.ops.shapes import StaffTrade, staff_trade
 routes = Routes()
 
 
-class Revising(Body):
+class Grounded(Body):
     reason: Reason = ""
     ground: Literal["error", "consent"] | None = None  # needed in the block book
+
+
+class Revising(Grounded):
     price: Price | None = None  # these two are for a correction
     quantity: Quantity | None = None
+
+
+class Previewing(Grounded):
+    """A correction as a query. It needs no reason or ground yet."""
+
+    price: Price | None = None
+    quantity: int | None = None
+
+
+class ValueChange(Struct):
+    side: Side
+    before: str
+    after: str
+    change: str
+
+
+class CorrectionPreview(Struct):
+    currency: str
+    sides: list[ValueChange]  # they differ only where the exchange filled them differently (RPT-4)
+    warnings: list[str]  # the same in words, to be read before it is made
 
 
 class Position(Struct):
@@ -52,6 +78,19 @@ async def correct(call: Call, id: str, body: Revising) -> None:
     await _revise(call, id, "correct", body)
 
 
+@routes.add("GET", "/ops/trades/{id}/correct", OPERATOR, "What this correction would do to the trade's value")
+async def preview_correction(call: Call, id: str, query: Previewing) -> CorrectionPreview:
+    command = ReviseTrade(call.user, id, "correct", "a preview", "error", value_of(query.price), query.quantity)
+    trade, values = call.engine.revisions.preview(await with_its_past(call, command))
+    stock, sides = call.engine.listing.stocks[trade.symbol], sorted(values.items())
+    if len(values) > 1 and len(set(values.values())) == 1:
+        warnings = [_in_words("The value", stock, *values["buy"])]
+    else:
+        warnings = [_in_words(f"The {side}er's value", stock, *pair) for side, pair in sides]
+    changes = [ValueChange(side, *map(format_decimal, (old, new, new - old))) for side, (old, new) in sides]
+    return CorrectionPreview(stock.currency, changes, warnings)
+
+
 @routes.add("POST", "/ops/trades/{id}/error-account", OPERATOR, "Release the clients, and take the trade over")
 async def to_error_account(call: Call, id: str, body: Revising) -> None:
     await _revise(call, id, "error_account", body)
@@ -74,6 +113,18 @@ async def error_account(call: Call, query: Paged) -> list[Position]:
         )
 
     return await page_of_notes(call, "error_position", query, show)
+
+
+def _in_words(what: str, stock: Stock, before: int, after: int) -> str:
+    old, new, change = (
+        f"{stock.currency} {Decimal(amount) / SCALE:,.2f}" for amount in (before, after, abs(after - before))
+    )
+    if before == after:
+        return f"{what} stays at {old}."
+    usd = stock.usd(abs(after - before))
+    in_usd = "" if usd is None or stock.currency == "USD" else f", or US${usd / SCALE:,.0f}"
+    verb = "rises" if after > before else "falls"
+    return f"{what} {verb} by {change} ({abs(after - before) / before:.2%}{in_usd}), from {old} to {new}."
 
 
 async def _revise(

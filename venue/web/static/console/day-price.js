@@ -5,6 +5,7 @@ import { h } from "../shared/dom.js";
 import * as format from "../shared/format.js";
 import { checkbox, field, input, select } from "../shared/forms.js";
 import { toast } from "../shared/toast.js";
+import { named } from "./names.js";
 import { segment } from "./parts.js";
 
 // With no field, the focus starts on the way back, so a second Enter gives nothing.
@@ -35,7 +36,7 @@ export async function givePrice({ symbol, last, prev_close, close, vwap }, then)
     h(".fields", field("Which", kinds), field("Price", input("price", { required: true }), hint)),
     checkbox("previous_day", "It is the last trading day's", {}, "For trades that wait overnight to be reported."),
   ];
-  if (!(await dialog({ title: `Give a price for ${symbol}`, body, action: "Give the price", tone: "danger", submit }))) return;
+  if (!(await dialog({ title: `Give a price for ${named(symbol)}`, body, action: "Give the price", tone: "danger", submit }))) return;
   toast(`Gave the price of ${symbol}.`, "good");
   await then();
 }

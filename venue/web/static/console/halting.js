@@ -1,8 +1,9 @@
 // Halting and resuming, which several screens offer.
 import { field, select } from "../shared/forms.js";
-import { act } from "./parts.js";
+import { named } from "./names.js";
+import { act, staffReasonField } from "./parts.js";
 
-export const scopeOf = ({ symbol, market }) => symbol ?? (market ? `market ${market}` : "the whole venue");
+export const scopeOf = ({ symbol, market }) => (symbol ? named(symbol) : market ? `market ${market}` : "the whole venue");
 export const isHalted = (halts, { symbol = null, market = null }) => halts.some((one) => one.symbol === symbol && one.market === market);
 
 export function halt(scope, then) {
@@ -10,10 +11,10 @@ export function halt(scope, then) {
   return act({
     title: `Halt ${scopeOf(scope)}`,
     text: "Nothing will match, negotiations end, and new orders are refused. Every client is told.",
-    fields: [field("Open orders", select("orders", choices))],
+    fields: [staffReasonField(), field("Open orders", select("orders", choices))],
     action: "Halt",
     path: "/ops/halt",
-    body: ({ orders }) => ({ ...scope, orders }),
+    body: (given) => ({ ...scope, ...given }),
     done: `Halted ${scopeOf(scope)}.`,
     then,
   });

@@ -6,6 +6,7 @@ import { loggedIn } from "../shared/login.js";
 import { follow } from "../shared/stream.js";
 import { toast } from "../shared/toast.js";
 import { scopeOf } from "./halting.js";
+import { loadNames } from "./names.js";
 import { allocations } from "./screens/allocations.js";
 import { alerts, audit, configuration } from "./screens/audit.js";
 import { brokers } from "./screens/brokers.js";
@@ -120,8 +121,8 @@ class Console {
   #beat(pulse) {
     const { exceptions = 0, unanswered_reports = 0, unanswered_orders = 0, new_alerts = 0 } = pulse.counts;
     this.context.pulse = pulse;
-    const halts = pulse.halts.map(scopeOf);
-    setText(this.halted, halts.length ? `Halted: ${halts.slice(0, 8).join(", ")}${halts.length > 8 ? ` and ${halts.length - 8} more` : ""}` : "");
+    const halts = pulse.halts.map((halt) => (halt.reason ? `${scopeOf(halt)}: ${halt.reason}` : scopeOf(halt)));
+    setText(this.halted, halts.length ? `Halted: ${halts.slice(0, 8).join("; ")}${halts.length > 8 ? ` and ${halts.length - 8} more` : ""}` : "");
     this.#count("brokers", exceptions + unanswered_reports + unanswered_orders, "bad");
     this.#count("sessions", pulse.sessions?.filter((one) => !one.connected && ["broker", "feed"].includes(one.role)).length, "bad");
     this.#count("feeds", pulse.sessions?.filter(isBehind).length, "bad");
@@ -152,5 +153,7 @@ class Console {
 
 const root = document.getElementById("root");
 const me = await loggedIn(root, "Staff console");
-if (me.staff) new Console(root, me);
-else location.replace("/");
+if (me.staff) {
+  await loadNames();
+  new Console(root, me);
+} else location.replace("/");

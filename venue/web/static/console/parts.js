@@ -23,6 +23,7 @@ export const filterBox = (name, label) => input(name, { placeholder: label, "ari
 export const dayBox = (name, label, value) => input(name, { type: "date", min: "1971-01-01", "aria-label": label, title: label, value });
 export const dayBoxes = (from, to) => [dayBox("from", "From", from), h("span.faint", "to"), dayBox("to", "To", to)];
 export const reasonField = (hint) => field("Reason", input("reason", { required: true, maxlength: 1000 }), hint);
+export const staffReasonField = () => reasonField("For the record and for staff. No client is told it.");
 
 /**
  * A table that loads itself. Every load is a recorded look, so none is on a timer. When the pulse names its `topic`,
@@ -52,6 +53,7 @@ export class List {
     const asked = (this.#asked += 1);
     this.#loadedMs = Date.now();
     this.#setStale(false);
+    this.table.wait();
     try {
       const given = values(this.form);
       const query = { ...(this.query ? this.query(given) : given), ...(this.paged && { limit: PAGE_ROWS, after }) };
@@ -96,11 +98,11 @@ export function screenOf(...lists) {
 }
 
 /**
- * Asks first, then posts `body(values)` to `path`. With no fields the focus starts on Cancel, so that a stray Enter
- * does nothing. `then` runs once it has succeeded.
+ * Asks first, then posts `body(values)` to `path`: by default the values themselves. With no fields the focus starts on
+ * Cancel, so that a stray Enter does nothing. `check(body)` may throw to stop it, and `then` runs once it has succeeded.
  */
-export async function act({ title, text, fields = [], action, tone = "danger", path, body = () => ({}), done, then }) {
-  const submit = (given) => api.post(path, body(given));
+export async function act({ title, text, fields = [], action, tone = "danger", path, body = (given) => given, check, done, then }) {
+  const submit = async (given) => (await check?.(body(given)), api.post(path, body(given)));
   if (!(await dialog({ title, body: [text && h("p", text), fields], action, tone, submit }))) return;
   toast(done, "good");
   await then?.();

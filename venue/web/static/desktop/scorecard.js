@@ -2,7 +2,9 @@
 import { api } from "../shared/api.js";
 import { dialog } from "../shared/dialog.js";
 import { h, setText } from "../shared/dom.js";
+import { exportButtons } from "../shared/exports.js";
 import { field, input } from "../shared/forms.js";
+import { latest } from "../shared/latest.js";
 import { firstDay, Scorecard } from "../shared/scorecard.js";
 import { nowMs } from "./clock.js";
 import { store } from "./store.js";
@@ -15,22 +17,22 @@ export function openScorecard() {
   const status = h("p.muted.grow", { role: "status" });
   const day = (name, value) => input(name, { type: "date", min: "1971-01-01", value, onchange: load });
   const [from, to] = [day("from", firstDay(nowMs())), day("to")];
-  let asked = 0;
+  const query = () => ({ from: from.value, to: to.value });
+  const shown = (found, said = "") => (card.show(found), setText(status, said));
+  const ask = latest({
+    ask: () => api.get("/scorecard", query()),
+    show: shown,
+    fail: (error) => shown(null, error.message),
+  });
 
-  async function load() {
+  function load() {
     if (!from.checkValidity() || !to.checkValidity()) return;
-    const mine = (asked += 1);
     setText(status, "Adding up…");
-    const [found, said] = await api.get("/scorecard", { from: from.value, to: to.value }).then(
-      (answer) => [answer, ""],
-      (error) => [null, error.message],
-    );
-    if (mine !== asked) return;
-    card.show(found);
-    setText(status, said);
+    ask();
   }
 
   load();
-  const body = [h(".row", field("From", from), field("To", to), status), card.element, h("p.muted", NOTE)];
+  const exports = exportButtons("/scorecard/export", query, status);
+  const body = [h(".row", field("From", from), field("To", to), status, exports), card.element, h("p.muted", NOTE)];
   return dialog({ title: `Scorecard of ${store.me.firm}`, wide: true, body });
 }

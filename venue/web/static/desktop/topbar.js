@@ -7,6 +7,7 @@ import { everyTick, isStill, nowMs } from "./clock.js";
 import { earlyClosesText } from "./early-closes.js";
 import { haltsText } from "./halts.js";
 import { bindKey, keyCap, showKeys } from "./keys.js";
+import { openQuality } from "./quality/quality.js";
 import { openScorecard } from "./scorecard.js";
 import { openSettings } from "./settings.js";
 import { store, watch } from "./store.js";
@@ -31,6 +32,7 @@ export function topbar({ onNewOrder }) {
       ".row",
       notificationsOffer(),
       command("button", "New order", "O", onNewOrder),
+      h("button.quiet", { onclick: () => openQuality() }, "Quality"),
       h("button.quiet", { onclick: openScorecard }, "Scorecard"),
       command("button.quiet", "Settings", "S", openSettings),
       command("button.quiet", "Keys", "?", showKeys),

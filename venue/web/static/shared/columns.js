@@ -10,7 +10,7 @@ function figures(show, width) {
     const value = getter(get);
     const sort = (row) => (isNone(value(row)) ? null : Number(value(row)));
     const tone = (row) => isNone(value(row)) && "faint";
-    return { title, width, fits: true, right: true, text: (row) => show(value(row)), sort, tone, ...more };
+    return { title, width, right: true, text: (row) => show(value(row)), sort, tone, ...more };
   };
 }
 
@@ -20,7 +20,6 @@ function moments(show, width) {
     return {
       title,
       width,
-      fits: true,
       text: (row) => show(value(row)),
       sort: (row) => Date.parse(value(row)),
       tone: () => "muted",
@@ -36,7 +35,7 @@ export const price = figures(format.price, 76);
 export const amount = figures(format.amount, 104);
 export const time = moments(format.time, 68);
 export const dateTime = moments(format.dateTime, 156);
-export const symbol = (more) => text("Symbol", "symbol", { width: 84, fits: true, tone: () => "strong", ...more });
+export const symbol = (more) => text("Symbol", "symbol", { width: 84, tone: () => "strong", ...more });
 export const side = (more) => words("Side", "side", { width: 48, tone: (row) => `strong ${row.side}`, ...more });
 
 /** A code as a badge, in the tone that `tones` gives it. */
@@ -58,7 +57,6 @@ export function actions(offered, more) {
   return {
     title: "",
     width: 60,
-    fits: true,
     right: true,
     text: (row) =>
       of(row)

@@ -2,12 +2,13 @@
 import { fill, h, oncePerFrame, svg } from "./dom.js";
 import { compact } from "./format.js";
 
-const MARGIN = { top: 10, right: 12, bottom: 20, left: 42 };
+const MARGIN = { top: 14, right: 12, bottom: 20, left: 42 };
 const LABEL_PX = 64;
 const WIDEST_BAR_PX = 26;
 
 export class Plot {
   #points = [];
+  #waiting = "Loading…"; // said in place of `empty` until there is an answer
   #draw = oncePerFrame(() => this.#drawNow());
 
   /** `span` has values that the axis must always reach. */
@@ -19,18 +20,29 @@ export class Plot {
 
   /**
    * Each point is `{value, label, title?, tone?, base?, mark?}`: `label` goes on the axis, and `title` in a tooltip.
-   * A bar rises from `base`, by default zero, and has a dot at `mark`.
+   * A bar rises from `base`, by default zero, and has a dot at `mark`. A bar whose value is null is said to be missing.
    */
   setPoints(points) {
-    this.#points = points;
+    [this.#points, this.#waiting] = [points, null];
+    this.#draw();
+  }
+
+  /** Until the next `setPoints`, a plot with no points says this, and not that there are none. */
+  wait(text = "Loading…") {
+    this.#waiting = text;
     this.#draw();
   }
 
   #drawNow() {
     const { clientWidth: width, clientHeight: height } = this.element;
     const points = this.#points;
-    if (!points.length || !width) return void fill(this.element, h(".empty", this.empty));
-    const levels = gridLevels(points.flatMap(({ value, base = 0, mark = value }) => [value, base, mark]).concat(this.span));
+    if (!points.length || !width) return void fill(this.element, h(".empty", this.#waiting ?? this.empty));
+    const levels = gridLevels(
+      points
+        .flatMap(({ value, base = 0, mark = value }) => [value, base, mark])
+        .concat(this.span)
+        .map(Number),
+    );
     const slot = (width - MARGIN.left - MARGIN.right) / points.length;
     const x = (index) => MARGIN.left + slot * (index + 0.5);
     const y = (value) =>
@@ -60,6 +72,7 @@ const tooltip = (point) => svg("title", {}, point.title ?? `${point.label}: ${po
 function bars(points, x, y, width) {
   return points.map((point, index) => {
     const { base = 0, mark } = point;
+    if (point.value === null) return svg("text", { x: x(index), y: y(0) - 4, "text-anchor": "middle" }, "n/a");
     const shape = {
       x: x(index) - width / 2,
       width,

@@ -16,7 +16,7 @@ export function duration(seconds) {
   return seconds < 7200 ? `${Number((seconds / 60).toFixed(1))} min` : `${Number((seconds / 3600).toFixed(1))} h`;
 }
 
-const tile = (title, value, note) => h("div", h("h3", title), h("strong", value), h("span.muted", note));
+export const tile = (title, value, note, tone = "") => h("div", h("h3", title), h(`strong.${tone}`, value), h("span.muted", note));
 const figure = (plot) => h("figure", h("h3", plot.label), plot.element);
 
 export class Scorecard {

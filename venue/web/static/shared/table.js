@@ -7,12 +7,14 @@ const SPARE_ROWS = 12;
 const TICK_PX = 28;
 const SLACK_PX = 3; // for wider characters
 const FLEXIBLE_PX = 84; // the least that a column without a width gets
+const MOST_FITTED_PX = 360;
 const collator = new Intl.Collator("en", { numeric: true });
 const isControl = (element) => element.matches("input, select, button, a");
 
 /**
  * A column is `{title, width?, right?, text(row), tone?(row), sort?(row)}`; `sort: false` turns sorting off.
- * A column with `fits` widens to its longest content, since a figure must never be cut short.
+ * A column with a width widens to its title and its longest content, since a figure or a name must not be cut short.
+ * Those without one share what is left. Their text wraps to two lines, and if that is too few it is in a tooltip.
  * For anything but text, `render(row)` gives nodes, and is called again only when `text(row)` changes. Its second
  * argument is a function that gives the row's latest version, for handlers.
  */
@@ -28,6 +30,8 @@ export class Table {
   #widths = [];
   #measured = []; // by column: the most characters known to fit
   #anchorKey = null;
+  #waiting = h(".empty", "Loading…"); // shown in place of `empty` until there is an answer
+  #isWaiting = true;
   #draw = oncePerFrame(() => this.#drawNow());
 
   /** `rank(row)` orders rows before any sorted column does; `multiple` adds tick boxes. */
@@ -52,11 +56,13 @@ export class Table {
     this.#widths = columns.map((column) => column.width);
     this.#applyWidths();
     this.empty = empty ?? h(".empty", "Nothing to show");
+    this.empty.hidden = true;
     this.element = h(
       ".table",
       { tabindex: 0, onscroll: this.#draw, onkeydown: (event) => this.#onKey(event) },
       this.table,
       this.empty,
+      this.#waiting,
     );
     for (const leaving of ["focusout", "pointerout"])
       this.element.addEventListener(leaving, () => setTimeout(() => this.#held && this.setRows(this.#given)));
@@ -71,9 +77,16 @@ export class Table {
     return this.rows.filter((row) => this.selected.has(this.key(row)));
   }
 
+  /** Until the next `setRows`, a table with no rows says this, and not that there are none. */
+  wait(text = "Loading…") {
+    setText(this.#waiting, text);
+    this.#isWaiting = true;
+    this.#draw();
+  }
+
   /** Rows that are gone leave the selection, so that nothing unseen is acted on. */
   setRows(rows) {
-    this.#given = rows;
+    [this.#given, this.#isWaiting] = [rows, false];
     this.#byKey = new Map(rows.map((row) => [this.key(row), row]));
     this.#held = this.#isInUse();
     this.rows = this.#held ? this.#inPlace(rows) : this.#ordered(rows);
@@ -156,7 +169,8 @@ export class Table {
     if (hadFocus && !this.body.contains(document.activeElement)) this.element.focus({ preventScroll: true });
     if (inView) this.#fit();
     this.table.setAttribute("aria-rowcount", this.rows.length);
-    this.empty.hidden = this.rows.length > 0;
+    this.empty.hidden = this.rows.length > 0 || this.#isWaiting;
+    this.#waiting.hidden = this.rows.length > 0 || !this.#isWaiting;
     this.tickAll.checked = this.selected.size > 0 && this.selected.size === this.rows.length;
     this.tickAll.indeterminate = this.selected.size > 0 && !this.tickAll.checked;
   }
@@ -164,13 +178,15 @@ export class Table {
   /** Measuring forces a layout, so only a text longer than any before is measured. */
   #fit() {
     this.columns.forEach((column, index) => {
-      if (!column.fits) return;
-      for (const { texts, cells } of this.#drawn.values()) {
-        if (texts[index].length <= (this.#measured[index] ?? 0)) continue;
-        this.#measured[index] = texts[index].length;
-        this.#widths[index] = Math.max(this.#widths[index] ?? 0, neededPx(cells[index]));
+      if (!column.width) return;
+      const widen = (cell, characters) => {
+        if (characters <= (this.#measured[index] ?? -1) || cell.querySelector("input, select")) return;
+        this.#measured[index] = characters;
+        this.#widths[index] = Math.max(this.#widths[index], Math.min(MOST_FITTED_PX, neededPx(cell)));
         this.#applyWidths();
-      }
+      };
+      widen(this.headers[index], 0);
+      for (const { texts, cells } of this.#drawn.values()) widen(cells[index], texts[index].length);
     });
   }
 
@@ -198,14 +214,17 @@ export class Table {
           cell,
           column.render(row, () => drawn.row),
         );
-      else setText(cell, text);
+      else setText(cell.firstElementChild ?? cell, text);
     });
     return drawn;
   }
 
   #newRow(key) {
     const tick = this.multiple && h("input", { type: "checkbox", tabindex: -1, "aria-label": "Select" });
-    const cells = this.columns.map(() => h("td", { onpointerenter: titleIfClipped }));
+    const wraps = (column) => !column.width && !column.render;
+    const cells = this.columns.map((column) =>
+      h("td", { onpointerenter: titleIfClipped }, wraps(column) && h(".wraps")),
+    );
     const onclick = (event) => this.#onClick(event, key);
     const ondblclick = (event) => isControl(event.target) || this.onOpen?.(this.#byKey.get(key));
     const onmousedown = (event) => this.multiple && event.shiftKey && event.preventDefault(); // no text selection
@@ -280,5 +299,7 @@ function neededPx(cell) {
 }
 
 function titleIfClipped({ target: cell }) {
-  cell.title = cell.scrollWidth > cell.clientWidth ? cell.textContent : "";
+  const box = cell.querySelector(".wraps") ?? cell;
+  cell.title =
+    box.scrollWidth > box.clientWidth || box.scrollHeight > box.clientHeight + SLACK_PX ? cell.textContent : "";
 }

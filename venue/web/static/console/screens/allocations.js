@@ -5,6 +5,7 @@ import { empty, h } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
 import { field, input } from "../../shared/forms.js";
 import { attempt } from "../../shared/toast.js";
+import { stockColumn } from "../names.js";
 import { List, act, reasonField, screenOf, segment } from "../parts.js";
 
 const ACTIONS = { new: "New", replace: "Replacement", cancel: "Cancellation" };
@@ -24,7 +25,6 @@ export function allocations({ me }) {
       action: format.sentence(outcome),
       tone: outcome === "taken" ? "primary" : "danger",
       path: `/ops/allocations/${segment(row.id)}/${outcome}`,
-      body: (given) => given,
       done: "Noted.",
       then: () => screen.show(),
     });
@@ -46,7 +46,7 @@ export function allocations({ me }) {
       columns: [
         column.text("Traded", "trade_date", { width: 92 }),
         column.text("Firm", "firm", { width: 84 }),
-        column.symbol(),
+        stockColumn(),
         column.side(),
         column.text("Account", "account"),
         column.quantity("Quantity", "quantity"),

@@ -4,6 +4,7 @@ import * as column from "../../shared/columns.js";
 import { empty } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
 import { attempt } from "../../shared/toast.js";
+import { stockColumn } from "../names.js";
 import { List, act, idColumn, reasonField, screenOf, segment } from "../parts.js";
 
 const REPORTS = { new: "Trade", cancel: "Cancellation", replace: "Correction" };
@@ -11,7 +12,7 @@ const tradeColumns = () => [
   column.dateTime("Traded", "time", { width: 146 }),
   idColumn("Trade", "trade"),
   column.text("Report of", (row) => REPORTS[row.action], { width: 88 }),
-  column.symbol(),
+  stockColumn(),
   column.quantity("Quantity", "quantity"),
   column.price("Price", "price"),
 ];
@@ -25,7 +26,6 @@ function brokerOrders(then) {
       fields: [reasonField("Who confirmed it, and when")],
       action: "Release",
       path: `/ops/broker-orders/${segment(order.id)}/release`,
-      body: (given) => given,
       done: "Released the order.",
       then,
     });
@@ -39,7 +39,7 @@ function brokerOrders(then) {
       column.dateTime("Sent", "sent", { width: 146 }),
       idColumn("Client's order", "order"),
       column.words("Kind", "kind", { width: 88 }),
-      column.symbol(),
+      stockColumn(),
       column.quantity("Quantity", "quantity"),
       column.price("Limit", "limit"),
       column.side(),
@@ -62,7 +62,6 @@ export function brokers({ acts }) {
       fields: [reasonField("How it was reported, and to whom")],
       action: "Resolve",
       path: path(report, "resolve"),
-      body: (given) => given,
       done: "Resolved.",
       then,
     });

@@ -2,7 +2,7 @@
 import * as column from "../../shared/columns.js";
 import { badge, empty } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
-import { List, act, screenOf, segment } from "../parts.js";
+import { List, act, screenOf, segment, staffReasonField } from "../parts.js";
 
 const NEAR_LIMIT = 0.8;
 const ACTS = {
@@ -14,14 +14,16 @@ const ACTS = {
 const percent = (value) => (value === null ? "–" : `${value}%`);
 const firmColumn = (name = "firm") => column.text("Firm", name, { tone: () => "strong" });
 const elections = (firm) => Object.entries(firm.elections).map(([name, on]) => `${on ? "" : "no "}${name.replaceAll("_", " ")}`).join(", ");
+const notes = (firm) => [firm.suspended_for, firm.barred_for, elections(firm)].filter(Boolean).join("; ");
 const standing = (firm) => [firm.suspended && "Suspended", firm.barred && "No conditionals", !firm.qualified && "Not qualified"].filter(Boolean);
 
 export function firms() {
   const then = () => list.load();
   function offer(name, style) {
     const [action, text, done] = ACTS[name];
-    const tone = name === "suspend" || name === "bar" ? "danger" : "primary";
-    const run = (firm) => act({ title: `${action}: ${firm.name}`, text, action, tone, path: `/ops/firms/${segment(firm.name)}/${name}`, done: `${firm.name} ${done}.`, then });
+    const stops = name === "suspend" || name === "bar";
+    const tone = stops ? "danger" : "primary";
+    const run = (firm) => act({ title: `${action}: ${firm.name}`, text, fields: [stops && staffReasonField()], action, tone, path: `/ops/firms/${segment(firm.name)}/${name}`, done: `${firm.name} ${done}.`, then });
     return [action, run, style];
   }
   const cancelAll = ({ name }) =>
@@ -35,12 +37,12 @@ export function firms() {
     columns: [
       { ...firmColumn("name"), width: 110 },
       column.words("Role", "role", { width: 72 }),
-      column.text("Standing", (row) => standing(row).join(), { width: 120, fits: true, render: (row) => (standing(row).length ? standing(row).map((text) => badge(text, "bad")) : badge("Trading", "good")) }),
+      column.text("Standing", (row) => standing(row).join(), { width: 120, render: (row) => (standing(row).length ? standing(row).map((text) => badge(text, "bad")) : badge("Trading", "good")) }),
       column.text("Sessions up", (row) => `${row.connected} of ${row.sessions}`, { width: 84, right: true, tone: (row) => !row.connected && "faint" }),
       column.quantity("Firm-up rate", "firm_up_pct", { width: 120, text: (row) => (row.firm_up_requests ? `${percent(row.firm_up_pct)} (${row.firmed_up} of ${row.firm_up_requests})` : "–") }),
       column.quantity("Used today, US$", "day_used_usd", { width: 116, help: "Traded plus open value", tone: (row) => row.day_limit_usd && row.day_used_usd > NEAR_LIMIT * row.day_limit_usd && "warn" }),
       column.quantity("Day's limit, US$", "day_limit_usd", { width: 116, text: (row) => (row.day_limit_usd === null ? "unlimited" : format.quantity(row.day_limit_usd)), tone: () => "muted" }),
-      column.text("Elections", elections, { tone: () => "muted", help: "Those that differ from their defaults" }),
+      column.text("Notes", notes, { tone: () => "muted", help: "Why it was stopped, and the elections that differ from their defaults" }),
       column.actions((row) => [["Cancel orders", cancelAll], offer(row.barred ? "unbar" : "bar"), row.suspended ? offer("reinstate") : offer("suspend", "danger")], { width: 310 }),
     ],
   });

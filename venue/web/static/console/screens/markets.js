@@ -23,6 +23,12 @@ export function age(seconds) {
 
 const brokersOf = (market) => [...market.brokers, ...(market.routing_broker ? [market.routing_broker] : [])];
 
+/** "Open" alone only while the block book is, as that is what anyone takes it to mean. */
+function stateOf({ state, books }) {
+  const open = books.filter((one) => one.open).map((one) => one.book);
+  return state === "open" && !open.includes("block") ? format.sentence(`${open.join(", ")} book${open.length > 1 ? "s" : ""} only`) : format.words(state);
+}
+
 function hoursOf({ books, closed_early, half_day }) {
   const hours = books.map(({ book, opens, closes }) => `${book} ${minutes(opens)}–${minutes(closes)}`);
   return [closed_early && `Early close ${minutes(closed_early)}`, half_day && "Half day", ...hours].filter(Boolean).join(", ") || "–";
@@ -37,7 +43,7 @@ function marketColumns(context, halts) {
   ];
   return [
     column.text("Market", "market", { width: 54, tone: () => "strong" }),
-    column.status("State", "state", STATE_TONES, { width: 78 }),
+    column.text("State", stateOf, { width: 78, render: (row) => badge(stateOf(row), STATE_TONES[row.state]) }),
     column.text("Day", "day", { width: 90, tone: () => "muted" }),
     column.text("Hours", hoursOf, { tone: (row) => row.closed_early && "warn", sort: false }),
     column.text("Sound quotes", (row) => `${format.quantity(row.quoted)} of ${format.quantity(row.stocks)}`, {
@@ -47,7 +53,7 @@ function marketColumns(context, halts) {
       width: 78, right: true, sort: quiet, tone: (row) => (trading(row) && (quiet(row) ?? Infinity) > QUIET_FEED_S ? "warn" : "muted"),
     }),
     column.text("Brokers", (row) => brokersOf(row).map((broker) => `${broker.session} ${broker.connected}`).join(), {
-      width: 180, sort: false,
+      width: 120, sort: false,
       render: (row) => brokersOf(row).map(({ session, connected }) => badge(connected ? session : `${session} down`, connected ? "good" : "bad")),
     }),
     context.acts && column.actions(offered, { width: 140 }),
@@ -75,9 +81,10 @@ export function markets(context) {
     key: scopeOf,
     empty: empty("Nothing is halted"),
     columns: [
-      column.text("Halted", (row) => format.sentence(scopeOf(row)), { width: 200, tone: () => "strong" }),
+      column.text("Halted", (row) => format.sentence(scopeOf(row)), { width: 140, tone: () => "strong" }),
       column.dateTime("Since", "since"),
-      column.text("By", "by"),
+      column.text("By", "by", { width: 60 }),
+      column.text("Reason", "reason"),
       column.actions(() => [context.acts && ["Resume", (row) => resume(row)]], { width: 90 }),
     ],
   });

@@ -3,6 +3,7 @@ import * as column from "../../shared/columns.js";
 import { empty } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
 import { select } from "../../shared/forms.js";
+import { named, stockColumn } from "../names.js";
 import { List, act, dayBoxes, filterBox, idColumn, screenOf, sized } from "../parts.js";
 
 export const ORDER_TONES = { open: "accent", filled: "good", refused: "bad" };
@@ -18,7 +19,7 @@ function terms(order) {
     order.routing !== "here" && order.routing,
     order.indication && "from an indication",
   ];
-  return [order.staff && `desk: ${order.staff}`, ...notes.map((note) => note && note.replaceAll("_", " "))].filter(Boolean).join(", ");
+  return [!order.indication && order.client_id, order.staff && `desk: ${order.staff}`, ...notes.map((note) => note && note.replaceAll("_", " "))].filter(Boolean).join(", ");
 }
 
 export function orders({ acts }) {
@@ -27,7 +28,7 @@ export function orders({ acts }) {
   const cancel = (order) =>
     act({
       title: "Cancel an order",
-      text: `${order.firm}: ${order.side} ${format.quantity(order.left)} ${order.symbol}. The client is told that the operator cancelled it.`,
+      text: `${order.firm}: ${order.side} ${format.quantity(order.left)} ${named(order.symbol)}. The client is told that the operator cancelled it.`,
       action: "Cancel the order",
       path: "/ops/cancel",
       body: () => ({ order: order.id }),
@@ -38,21 +39,21 @@ export function orders({ acts }) {
     title: acts ? "Orders" : "Finished orders",
     path: "/ops/orders",
     topic: "orders",
-    filters: filters(),
+    filters: [filters(), filterBox("client_id", "Client's ID")],
     query: inCapitals,
     empty: empty("No such orders"),
     columns: [
       column.dateTime("Entered", "time", { width: 146 }),
       idColumn("Order"),
       column.text("Firm", client, { width: 110 }),
-      column.symbol(),
+      stockColumn(),
       column.side(),
       column.words("Book", "book", { width: 56 }),
       column.quantity("Quantity", "quantity"),
       column.quantity("Filled", "filled"),
       column.price("Limit", "limit"),
       column.status("State", "state", ORDER_TONES, { width: 88 }),
-      column.text("Terms", terms, { tone: () => "muted" }),
+      column.text("Client's ID and terms", terms, { tone: () => "muted" }),
       acts && column.actions((row) => [row.state === "open" && ["Cancel", cancel]], { width: 72 }),
     ].filter(Boolean),
   });
@@ -67,7 +68,7 @@ export function orders({ acts }) {
       column.dateTime("Entered", "time", { width: 146 }),
       idColumn("Indication"),
       column.text("Firm", "firm", { width: 110 }),
-      column.symbol(),
+      stockColumn(),
       column.side(),
       column.text("Trader", "trader", { width: 56 }),
       column.quantity("Quantity", "quantity"),

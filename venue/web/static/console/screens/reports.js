@@ -9,6 +9,7 @@ const REPORTS = [
   { id: "trades", title: "Trades", about: "A row for each side, with its firm, account, commission and broker.", filters: () => [filterBox("firm", "Firm"), filterBox("symbol", "Symbol")] },
   { id: "activity", title: "A firm's activity", about: "Its orders, indications, matches and trades, with what each trade saved against the far side of the quote.", filters: () => [input("firm", { placeholder: "Firm", "aria-label": "Firm", required: true })] },
   { id: "volumes", title: "Monthly volumes", about: "By firm and month, with the ten largest users.", oversight: true },
+  { id: "scorecards", title: "Scorecards", about: "Every firm's for past days, or one firm's day by day, with alerts and contras' mark-outs.", filters: () => [filterBox("firm", "Firm")], oversight: true },
   { id: "statistics", title: "Published statistics", about: "By day and stock, after the close. Only trades whose two sides elected to disclose.", oversight: true },
   { id: "access-log", title: "Staff access log", about: "Every call that staff made: who, what and when.", oversight: true },
 ];

@@ -3,6 +3,7 @@ import { api } from "../../shared/api.js";
 import * as column from "../../shared/columns.js";
 import { empty, h, setText } from "../../shared/dom.js";
 import { values } from "../../shared/forms.js";
+import { latest } from "../../shared/latest.js";
 import { alertCount, duration, firstDay, percent, Scorecard } from "../../shared/scorecard.js";
 import { List, dayBoxes, panel, segment, sized } from "../parts.js";
 
@@ -11,7 +12,6 @@ const lastMark = (row) => row.contra_mark_outs.at(-1);
 
 export function scorecards(context) {
   const [card, status] = [new Scorecard(), h("span.muted", { role: "status" })];
-  let asked = 0;
   const list = new List({
     title: "Scorecards",
     path: "/ops/scorecards",
@@ -24,10 +24,8 @@ export function scorecards(context) {
     onLoad(rows) {
       const worst = rows.toSorted((a, b) => alertCount(b) - alertCount(a))[0];
       const wanted = rows.find((row) => row.firm === list.table.currentKey) ?? worst;
-      if (wanted) return list.table.setCurrent(wanted.firm);
-      asked += 1;
-      card.show(null);
-      setText(status, "");
+      if (wanted) list.table.setCurrent(wanted.firm);
+      else load(null);
     },
     columns: [
       column.text("Firm", "firm", { tone: () => "strong" }),
@@ -48,23 +46,16 @@ export function scorecards(context) {
     ],
   });
 
-  // One at a time, as each is a report: running down the list asks only for the firm on which it stops.
-  let last = Promise.resolve();
+  const ask = latest({
+    ask: async (firm) => firm && api.get(`/ops/scorecards/${segment(firm)}`, values(list.form)),
+    show: (found) => (card.show(found), setText(status, found?.firm)),
+    fail: (error) => setText(status, error.message),
+  });
+
   function load(firm) {
-    const mine = (asked += 1);
     card.show(null);
-    setText(status, `Adding up ${firm}…`);
-    last = last.then(async () => {
-      if (mine !== asked) return;
-      try {
-        const found = await api.get(`/ops/scorecards/${segment(firm)}`, values(list.form));
-        if (mine !== asked) return;
-        card.show(found);
-        setText(status, firm);
-      } catch (error) {
-        if (mine === asked) setText(status, error.message);
-      }
-    });
+    setText(status, firm && `Adding up ${firm}…`);
+    ask(firm);
   }
 
   return { element: h(".screen", list.element, sized("scored", panel("Scorecard", status, card.element))), show: () => list.load() };

@@ -49,7 +49,7 @@ function incidentList(session) {
     empty: empty("Nothing has happened"),
     columns: [
       column.dateTime("Time", "time"),
-      !session && column.text("Session", (row) => row.session ?? "unknown", { width: 96, fits: true, tone: (row) => (row.session ? "strong" : "faint") }),
+      !session && column.text("Session", (row) => row.session ?? "unknown", { width: 96, tone: (row) => (row.session ? "strong" : "faint") }),
       column.status("What", "kind", KIND_TONES, { width: 112 }),
       column.text("Cause", (row) => format.sentence(row.cause)),
       column.quantity("Times", "count", { width: 52, tone: (row) => row.count === 1 && "faint" }),
@@ -65,7 +65,7 @@ function overview(context) {
     rank: (row) => (vital(row) ? 0 : 1),
     onOpen: open,
     columns: [
-      column.text("Session", "name", { width: 96, fits: true, tone: () => "strong" }),
+      column.text("Session", "name", { width: 96, tone: () => "strong" }),
       column.text("State", (row) => (row.connected ? "Connected" : "Down"), {
         width: 100, render: (row) => (row.connected ? badge("Connected", "good") : badge("Down", vital(row) ? "bad" : "muted")),
       }),
@@ -131,7 +131,7 @@ function oneSession(name) {
       column.time("Time", "time", { width: 92, text: (row) => exactTime(row.time) }),
       column.status("Way", "direction", { in: "accent" }, { width: 56 }),
       column.quantity("Number", "seq", { width: 62, text: (row) => row.seq }),
-      column.text("Type", "name", { width: 130, fits: true, tone: (row) => (["3", "j", "9"].includes(row.type) ? "strong warn" : "strong") }),
+      column.text("Type", "name", { width: 130, tone: (row) => (["3", "j", "9"].includes(row.type) ? "strong warn" : "strong") }),
       column.text("Content", summary, { sort: false, tone: () => "muted" }),
     ],
   });

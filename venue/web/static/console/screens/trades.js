@@ -1,18 +1,29 @@
 // Trades with their corrections (RPT-5), and the error account.
+import { api } from "../../shared/api.js";
 import * as column from "../../shared/columns.js";
+import { dialog } from "../../shared/dialog.js";
 import { empty, h } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
 import { field, input, select } from "../../shared/forms.js";
+import { named, stockColumn } from "../names.js";
 import { List, act, dayBoxes, filterBox, idColumn, reasonField, screenOf, segment } from "../parts.js";
 import { inCapitals } from "./orders.js";
 
 const TONES = { final: "good", indicative: "accent", cancelled: "bad", error_account: "warn" };
-const summary = (trade) => `${format.quantity(trade.quantity)} ${trade.symbol} at ${format.price(trade.price)}, bought by ${trade.buyer ?? "the market"} from ${trade.seller ?? "the market"}.`;
+const summary = (trade) => `${format.quantity(trade.quantity)} ${named(trade.symbol)} at ${format.price(trade.price)}, bought by ${trade.buyer ?? "the market"} from ${trade.seller ?? "the market"}.`;
 const whereReported = (trade) => (trade.reported_by_hand ? "by hand" : (trade.broker ?? "–"));
 
 function groundField(trade) {
   const grounds = [["", "Choose…"], ["error", "An error"], ["consent", "Both sides consent"]];
   return trade.book === "block" && field("Ground", select("ground", grounds, { required: true }));
+}
+
+/** Shows what a correction does to the trade's value. With no field, the focus starts on the way back. */
+async function checkValue(path, { price, quantity }, isStillWanted) {
+  const { warnings } = await api.get(path, { price, quantity });
+  const body = warnings.map((warning) => h("p", warning));
+  const agreed = isStillWanted() && (await dialog({ title: "Check the change in value", body, action: "Correct the trade", tone: "danger", back: "Go back", submit() {} }));
+  if (!agreed) throw new Error("The trade was not corrected.");
 }
 
 function revisions(then) {
@@ -24,16 +35,17 @@ function revisions(then) {
       fields: [groundField(trade), reasonField()],
       action: "Cancel the trade",
       path: path(trade, "cancel"),
-      body: (given) => given,
       done: "Cancelled the trade.",
       then,
     });
-  const correct = (trade) =>
+  const correct = (trade, price = input("price")) =>
     act({
       title: "Correct a trade",
       text: `${summary(trade)} Both sides and the broker are told.`,
-      fields: [h(".fields", field("New price", input("price"), "Blank keeps it"), field("New quantity", input("quantity"), "It cannot rise")), groundField(trade), reasonField()],
-      action: "Correct the trade",
+      fields: [h(".fields", field("New price", price, "Blank keeps it"), field("New quantity", input("quantity"), "It cannot rise")), groundField(trade), reasonField()],
+      action: "Review…",
+      tone: "primary",
+      check: (body) => checkValue(path(trade, "correct"), body, () => price.isConnected),
       path: path(trade, "correct"),
       body: (given) => ({ ...given, price: format.parsePrice(given.price), quantity: format.parseQuantity(given.quantity) }),
       done: "Corrected the trade.",
@@ -46,7 +58,6 @@ function revisions(then) {
       fields: [reasonField()],
       action: "Move the trade",
       path: path(trade, "error-account"),
-      body: (given) => given,
       done: "Moved the trade to the error account.",
       then,
     });
@@ -68,15 +79,15 @@ export function trades({ acts }) {
     columns: [
       column.dateTime("Time", "time", { width: 146 }),
       idColumn("Trade"),
-      column.symbol({ width: 96 }),
+      stockColumn(),
       column.words("Book", "book", { width: 52 }),
       column.quantity("Quantity", "quantity", { width: 80 }),
       column.price("Price", "price"),
-      column.text("Buyer", (row) => row.buyer ?? row.elsewhere),
-      column.text("Seller", (row) => row.seller ?? row.elsewhere),
-      column.status("State", "state", TONES, { width: 108 }),
+      column.text("Buyer", (row) => row.buyer ?? row.elsewhere, { width: 70 }),
+      column.text("Seller", (row) => row.seller ?? row.elsewhere, { width: 70 }),
+      column.status("State", "state", TONES, { width: 70 }),
       column.text("Sent to", whereReported, { width: 84, tone: () => "muted" }),
-      acts && column.actions(revisions(() => list.load()), { width: 204 }),
+      acts && column.actions(revisions(() => list.load()), { width: 190 }),
     ].filter(Boolean),
   });
   return screenOf(list);
@@ -92,7 +103,7 @@ export function errorAccount() {
       empty: empty("The error account has taken nothing"),
       columns: [
         column.dateTime("Time", "time"),
-        column.symbol(),
+        stockColumn(),
         column.side(),
         column.quantity("Quantity", "quantity"),
         column.price("Price", "price"),

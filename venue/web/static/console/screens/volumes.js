@@ -4,6 +4,7 @@ import * as column from "../../shared/columns.js";
 import { empty, h, setText } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
 import { values } from "../../shared/forms.js";
+import { latest } from "../../shared/latest.js";
 import { Plot } from "../../shared/plot.js";
 import { Table } from "../../shared/table.js";
 import { dayBoxes, panel, sized, spacer } from "../parts.js";
@@ -38,17 +39,19 @@ export function volumes(context) {
   });
   const total = h("span.muted", { role: "status" });
   const form = h("form", { onchange: () => form.checkValidity() && load(), onsubmit: (event) => event.preventDefault() }, dayBoxes(format.date(Date.parse(context.now) - DEFAULT_DAYS * DAY_MS)));
-  let asked = 0;
+  const ask = latest({ ask: () => api.get("/ops/volumes", values(form)), show: draw, fail: (error) => wait("Not known", error.message) });
 
-  async function load() {
-    const mine = (asked += 1);
-    setText(total, "Adding up…");
-    try {
-      const summed = await api.get("/ops/volumes", values(form));
-      if (mine === asked) draw(summed);
-    } catch (error) {
-      if (mine === asked) setText(total, error.message);
-    }
+  /** What was shown is for other dates. */
+  function wait(inViews, inTotal = inViews) {
+    for (const plot of Object.values(plots)) plot.setPoints([]);
+    for (const table of [largest, byFirm]) table.setRows([]);
+    for (const view of [...Object.values(plots), largest, byFirm]) view.wait(inViews);
+    setText(total, inTotal);
+  }
+
+  function load() {
+    wait("Adding up…");
+    ask();
   }
 
   function draw(summed) {
