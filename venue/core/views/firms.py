@@ -86,6 +86,7 @@ class FillView(Struct, frozen=True, gc=False):
     client: str
     elsewhere: str
     saved_usd: int | None  # on the whole fill, at today's rate
+    value_usd: int | None  # likewise
 
 
 class HaltView(Struct, frozen=True, gc=False):
@@ -180,6 +181,7 @@ class ClientViews:
                     client="" if fill.firm == fill.owner else fill.firm,
                     elsewhere=trade.elsewhere,
                     saved_usd=stock.usd(saved * fill.quantity) if stock and saved is not None else None,
+                    value_usd=stock.usd(fill.quantity * fill.price) if stock else None,
                 )
             )
         return views

@@ -94,6 +94,7 @@ class Trade(Struct):
     client: str | None
     elsewhere: str | None
     saved_usd: str | None
+    value_usd: str | None
 
     @classmethod
     def of(cls, view: FillView) -> Self:
@@ -102,11 +103,14 @@ class Trade(Struct):
             saved = view.saved * view.quantity
             hundredths = (2 * view.saved * _HUNDREDTHS_OF_A_BASIS_POINT + view.price) // (2 * view.price)
             saved_bps = hundredths * SCALE // 100
-        saved_usd = None if view.saved_usd is None else round_down(view.saved_usd + _CENT // 2, _CENT)
         return cls(
             view.trade_id, f"{view.trade_id}-{view.number}", view.symbol, view.side, view.quantity,
             decimal_text(view.price), time_text(view.time_us), view.book, view.function, view.state, view.currency,
             decimal_text(view.commission), decimal_text(view.bid), decimal_text(view.ask), decimal_text(saved),
             decimal_text(saved_bps), view.order_id or None, view.indication_id or None, view.trader, view.account,
-            view.client or None, view.elsewhere or None, decimal_text(saved_usd),
+            view.client or None, view.elsewhere or None, _in_cents(view.saved_usd), _in_cents(view.value_usd),
         )  # fmt: skip
+
+
+def _in_cents(usd: int | None) -> str | None:
+    return None if usd is None else decimal_text(round_down(usd + _CENT // 2, _CENT))
