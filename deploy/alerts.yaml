@@ -95,6 +95,11 @@ groups:
         expr: increase(venue_reloads_total{result="refused"}[10m]) > 0
         labels: {severity: warn}
         annotations: {summary: "A change to the configuration was refused. Run venue check."}
+      - alert: VenueLoginsDiffer
+        expr: venue_logins_differing > 0
+        for: 5m
+        labels: {severity: warn}
+        annotations: {summary: "This node's configuration differs from the record's logins. Run venue ctl logins."}
       - alert: VenueCertificateExpiring
         expr: venue_certificate_expiry_timestamp_seconds - time() < 30 * 86400
         labels: {severity: warn}

@@ -230,3 +230,13 @@ tests:
         exp_alerts:
           - exp_labels: {severity: page, key: fix.tls.client_ca}
             exp_annotations: {summary: "A certificate in fix.tls.client_ca expires within 7 days, or has expired."}
+  - interval: 1m
+    input_series:
+      - {series: venue_logins_differing, values: 0x10 2x20}
+    alert_rule_test:
+      - {alertname: VenueLoginsDiffer, eval_time: 12m, exp_alerts: []}
+      - alertname: VenueLoginsDiffer
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warn}
+            exp_annotations: {summary: "This node's configuration differs from the record's logins. Run venue ctl logins."}

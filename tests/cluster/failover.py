@@ -20,6 +20,7 @@ import structlog
 
 from tests.cluster.load import QUANTITY, Broker, Feed, Firm, audit
 from tests.cluster.rig import NodeProcess
+from tests.cluster.withdrawals import FIRM, Withdrawals
 from tests.support.fix_client import FixClient
 from tests.support.process import member, merged, wait_until
 from tests.support.records import opened
@@ -38,6 +39,7 @@ FIRMS = {
         "alpha": {"limits": _UNREACHED, "sessions": {"ALPHA": {"fix": "4.4", **_STAYING}}},
         "beta": {"limits": _UNREACHED, "sessions": {"BETA": _STAYING}},
         "witness": member("WITNESS", "wes"),
+        "rota": FIRM,
     }
 }
 
@@ -64,16 +66,18 @@ class Trial:
         for thread in (*self.parties, watcher):
             thread.start()
         harms = itertools.cycle((self.kill_leader, self.pause_leader, self.kill_server, self.lose_majority))
+        withdrawals = Withdrawals()
+        self._until_whole()
         for number, harm in zip(range(1, rounds + 1), harms, strict=False):
-            self._until_whole()
-            leader = self._leader()
+            withdrawals.make(leader := self._leader())
             gap_s = harm(leader)
             self.gaps_s[harm.__name__].append(gap_s)
             moved = harm in (self.kill_server, self.lose_majority) and self._leader() is not leader
             self.unprovoked += moved
             name, where = harm.__name__.replace("_", " "), " on the other node" if moved else ""
             say(f"Round {number}: {name}, trading again{where} after {gap_s:.2f} s")
-        self._until_whole()
+            self._until_whole()
+            self.faults += withdrawals.faults(self._leader())
         self._over.set()
         watcher.join()
         self._finish()
@@ -251,7 +255,8 @@ def main():
     print(f"Median takeover: {takeover_s:.2f} s. Load average: {os.getloadavg()[1]:.1f} on {os.cpu_count()} cores.")
     if takeover_s >= MOST_MEDIAN_TAKEOVER_S:
         trial.faults.append(f"the median takeover is not under {MOST_MEDIAN_TAKEOVER_S} s")
-    print(*trial.faults or ["Nothing was lost or doubled, and there was never a second leader."], sep="\n")
+    all_well = "Nothing was lost or doubled, nothing withdrawn logged in, and there was never a second leader."
+    print(*trial.faults or [all_well], sep="\n")
     return 1 if trial.faults else 0
 
 

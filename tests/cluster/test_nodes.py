@@ -77,9 +77,11 @@ def test_an_upgrade_hands_over_without_waiting_for_the_lease_and_with_the_new_co
     gamma = {"firms": {"gamma": member("GAMMA", "gil")}}
     assert a.reload(gamma) == ""
     b.stand_by().until(lambda: b.metric("venue_cluster_config_differs") == 1)
+    assert (a.metric("venue_logins_differing"), b.metric("venue_logins_differing")) == (0, 2)
     assert "needs a restart" in b.reload({"cluster": {"lease": 500}})
     assert b.reload(gamma | patient) == ""
     b.until(lambda: b.metric("venue_cluster_config_differs") == 0)
+    assert b.metric("venue_logins_differing") == 0
     assert a.stop() == 0
     with FixClient("GAMMA").log_on(b.until(lambda: b.leads).fix_port) as client:
         client.order("buy", 123_400)

@@ -33,6 +33,7 @@ def test_a_guard_is_off_unless_it_is_configured_and_only_a_live_venue_is_warned(
     assert guards_warned_of(config) == [guard.key for guard in GUARDS]
     assert (market.allocation, market.conditionals.auto_bar, config.metrics) == ("split", False, None)
     guarded = {"markets": {"HK": guarded_market(market)}, "metrics": {"listen": "127.0.0.1:9100"}}
+    guarded["http"] = {"idle_timeout": 1800}
     assert guards_warned_of(live(tmp_path, **guarded)) == guards_warned_of(loaded(tmp_path)) == []
 
 
@@ -52,7 +53,7 @@ def test_the_demo_turns_every_guard_on(tmp_path):
     config = load(write_sample(tmp_path, 0, 0))
     markets = config.setup.markets
     assert not [guard.key for guard in GUARDS if guard.is_off and any(map(guard.is_off, markets.values()))]
-    assert config.metrics and markets["IN"].allocation == "time"
+    assert config.metrics and config.http.idle_timeout_s and markets["IN"].allocation == "time"
 
 
 def test_the_starter_turns_every_guard_on(tmp_path):
@@ -61,6 +62,7 @@ def test_the_starter_turns_every_guard_on(tmp_path):
     market = config.setup.markets["HK"]
     assert config.metrics and (market.allocation, market.conditionals.auto_bar) == ("split_by_firm", True)
     assert (market.max_quote_age_us, market.feed_silence_us) == (60 * SECOND, 60 * SECOND)
+    assert config.http.idle_timeout_s == 1800
     assert (market.max_spread_pct, market.max_jump_pct) == (3 * SCALE, 3 * SCALE)
 
 

@@ -31,6 +31,7 @@ GUARDS = (
     Guard("conditionals.auto_bar", "COND-5", "true", "a firm that does not firm up goes on until the operator bars it",
           lambda market: not market.conditionals.auto_bar),
     Guard("metrics.listen", "DARK-4", "127.0.0.1:9100", "anyone who reaches the HTTP port can count the open orders"),
+    Guard("http.idle_timeout", "OPS-5", "1800", "a desktop that is left alone stays logged in until its token expires"),
 )
 # fmt: on
 # These are always on, but by default so loose that they stop only what is plainly wrong.
@@ -51,7 +52,8 @@ def left_off(markets: list[Market], root: Node) -> Iterator[Fault]:
     for guard in GUARDS:
         cause = f"so {guard.without_it} ({guard.rule}); {guard.suggested} is suggested"
         if guard.is_off is None:
-            if guard.key.partition(".")[0] not in root.entries:
+            section, _, key = guard.key.partition(".")
+            if key not in root.at(section).entries:
                 yield root.fault(f"the guard `{guard.key}` is off, {cause}")
         elif codes := [market.code for market in markets if guard.is_off(market)]:
             yield root.at("markets").fault(f"the guard `{guard.key}` is off in {', '.join(codes)}, {cause}")

@@ -67,6 +67,7 @@ _FIRM, _SYMBOL = Argument("firm", "the firm's name"), Argument("symbol", "the st
 _INSTRUCTION = Argument("id", "the instruction's ID")
 _SESSION = Argument("session", "its SenderCompID")
 _TRADE, _ORDER = Argument("trade", "the trade's ID"), Argument("order", "the order's ID")
+_NAME, _KEY = Argument("name", "the user"), Argument("id", "the key's ID")
 _ALERT = Argument("alert", "the alert's ID")
 _REASON = Argument("--reason", "why, for the record", required=True)
 _WHY = Argument("--reason", "why, for the record and for staff")
@@ -154,6 +155,27 @@ GROUPS: dict[str, tuple[Call, ...]] = {
         _act("unbar", "lift that bar", "/ops/firms/{firm}/unbar", _FIRM, _WHY),
         _look("measures", "partners and members against the guidelines"),
         _look("qualifications", "which members qualify for targeted invitations"),
+    ),
+    "Logins": (
+        _look("users", "users and staff, with their logins", path="/users",
+              columns="name firm role administrator state logins own_password second_factor"),
+        _look("logins", "how this node's configuration differs from the record's logins"),
+        Call("end-logins", "log a user out everywhere", "DELETE", "/users/{name}/logins", (_NAME,),
+             question="Log {} out everywhere?"),
+        _act("reset-password", "give a user a password that it must change", "/users/{name}/password", _NAME,
+             question="Reset the password of {}, end its logins and hold its keys?"),
+        Call("reset-second-factor", "take away a user's second factor", "DELETE", "/users/{name}/second-factor",
+             (_NAME,), question="Reset the second factor of {}?"),
+        _act("withdraw-user", "withdraw a user's login, whatever the configuration says", "/users/{name}/withdraw",
+             _NAME, question="Withdraw {} for good?", done="Withdrawn. Take the user out of each node's file too."),
+        _look("keys", "API keys", Argument("--all", "of everyone whom you manage", action="store_const", const="true"),
+              path="/keys"),
+        _act("make-key", "make an API key, which is shown once", "/keys", Argument("label", "what it is for"),
+             Argument("may", "what it may do", nargs="+", choices=("read", "blotter", "write")),
+             Argument("--network", "only from here; can be repeated", "networks", action="append", metavar="NETWORK"),
+             Argument("--expires", "an ISO time with its zone", metavar="TIME"), columns="id expires key"),
+        Call("withdraw-key", "withdraw an API key", "DELETE", "/keys/{id}", (_KEY,), question="Withdraw the key {}?"),
+        _act("confirm-key", "let a key that is held work again", "/keys/{id}/confirm", _KEY, columns="id user state"),
     ),
     "Orders": (
         _list("orders", "orders, newest first", _STATE, *NARROWING, *DAYS,

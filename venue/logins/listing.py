@@ -12,6 +12,7 @@ from pathlib import Path
 import msgspec
 import structlog
 from msgspec import Struct
+from msgspec.structs import replace
 
 from venue.config.model import Config, Password
 from venue.config.passwords import hash_repeatably, matches
@@ -46,10 +47,11 @@ class Lister:
     def __init__(self, config: Config) -> None:
         self._path: Path = config.data_dir / FILE_NAME
         self._hashes: dict[tuple[str, str], str] = {}  # by login and password
-        self.listing = Listing(config.cluster.node if config.cluster else "")
+        node = config.cluster.node if config.cluster else ""
+        self.listing = Listing(node)
         with suppress(OSError, msgspec.DecodeError):  # then the next configuration counts as the node's first
             kept = msgspec.json.decode(self._path.read_bytes(), type=Listing)
-            self.listing = kept if kept.node == self.listing.node else self.listing
+            self.listing = replace(kept, node=node) if kept.node in (node, "") else self.listing
 
     async def hash_passwords(self, config: Config, accounts: Mapping[str, Account]) -> tuple[dict[str, str], str]:
         """The slow part of reading a configuration, which changes nothing: a listing's `hashes` and `seal`."""

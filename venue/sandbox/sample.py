@@ -139,7 +139,7 @@ def write_sample(folder: Path, fix_port: int, http_port: int) -> Path:
         "comp_id": "VENUE",
         "data_dir": "data",
         "fix": {"listen": f"{HOST}:{fix_port}"},
-        "http": {"listen": f"{HOST}:{http_port}"},
+        "http": {"listen": f"{HOST}:{http_port}", "idle_timeout": 1800},
         "metrics": {"listen": f"{HOST}:0"},
         "sandbox": {"clock": START, "running": True},
         "fx": {"HKD": "7.8", "INR": "85", "SGD": "1.3", "KRW": "1400", "TWD": "32", "THB": "33", "CAD": "1.4"},

@@ -15,6 +15,11 @@ ANY_LOGIN = f"{FIRMS} supplier {STAFF}"
 BACK_OFFICE = "operator compliance settlement"
 EXPECTED = {
     f"{ANY_LOGIN} anyone": "POST /login, GET /openapi.json",
+    f"supplier {FIRMS} {STAFF}": """POST /password, GET /idle, POST /idle, GET /keys, POST /keys, DELETE /keys/*,
+        POST /keys/*/confirm""",
+    # Nobody here is a firm's administrator.
+    "operator administrator": """GET /users, DELETE /users/*/logins, POST /users/*/password,
+        DELETE /users/*/second-factor""",
     ANY_LOGIN: "POST /logout, GET /me, GET /time, GET /stream, GET /markets, GET /halts, GET /statistics",
     f"{FIRMS} {STAFF}": "GET /stocks, GET /stocks/*",
     FIRMS: """GET /trades, GET /activity, GET /activity/orders, GET /activity/indications, GET /activity/matches,
@@ -36,7 +41,7 @@ EXPECTED = {
         POST /ops/exports/trades, GET /ops/allocations, GET /ops/allocations/file""",
     "operator settlement": "POST /ops/allocations/*/taken, POST /ops/allocations/*/rejected",
     "operator compliance": """GET /ops/alerts, GET /ops/access-log, GET /ops/acts, GET /ops/changes, GET /ops/volumes,
-        POST /ops/exports/volumes, POST /ops/exports/access-log, POST /ops/exports/statistics,
+        GET /ops/logins, POST /ops/exports/volumes, POST /ops/exports/access-log, POST /ops/exports/statistics,
         GET /ops/alerts/*, GET /ops/scorecards, GET /ops/scorecards/*, POST /ops/exports/scorecards""",
     "compliance": "POST /ops/alerts/*/take, POST /ops/alerts/*/close",
     "operator coverage": "GET /ops/matches",
@@ -47,7 +52,7 @@ EXPECTED = {
         GET /ops/measures, GET /ops/qualifications, POST /ops/trades/*/cancel, POST /ops/trades/*/correct,
         POST /ops/trades/*/error-account, POST /ops/exceptions/*/retry, POST /ops/exceptions/*/resolve,
         GET /ops/broker-orders, POST /ops/broker-orders/*/release, POST /ops/sessions/*/numbers,
-        GET /ops/incidents, GET /ops/sessions/*/messages,
+        POST /users/*/withdraw, GET /ops/incidents, GET /ops/sessions/*/messages,
         GET /ops/feeds, GET /ops/stocks/*/price, POST /ops/stocks/*/lift-suspension, GET /ops/trades/*/correct""",
 }
 ALLOWED = {call.strip(): set(who.split()) for who, calls in EXPECTED.items() for call in calls.split(",")}

@@ -4,7 +4,7 @@
 comp_id: VENUE
 data_dir: data
 fix: {listen: "127.0.0.1:9878"}    # add tls: {cert: ..., key: ...} before listening on a network
-http: {listen: "127.0.0.1:8080"}
+http: {listen: "127.0.0.1:8080", idle_timeout: 1800}
 metrics: {listen: "127.0.0.1:0"}   # kept from clients; 0 is any free port, so choose one for Prometheus
 
 # The clock starts at 10:00 on a Tuesday in Hong Kong, so that the market is open whenever you try it.

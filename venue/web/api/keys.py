@@ -18,6 +18,10 @@ from venue.web.http.values import Body, Empty, Moment, Name, optional_time, time
 routes = Routes()
 
 
+class KeysWanted(Body):
+    all: bool = False  # with those of the users whom the caller manages
+
+
 class KeyWanted(Body):
     label: Name
     may: Annotated[list[Scope], Meta(min_length=1, max_length=3)]
@@ -55,13 +59,14 @@ class NewApiKey(ApiKey):
 
 
 @routes.add("GET", "/keys", EVERYONE, "The caller's API keys", personal=True)
-async def keys(call: Call) -> list[ApiKey]:
-    return [ApiKey.of(key) for key in call.venue.accounts.keys.rows.values() if key.user == call.user]
+async def keys(call: Call, query: KeysWanted) -> list[ApiKey]:
+    held = call.venue.accounts.keys.rows.values()
+    return [ApiKey.of(key) for key in held if key.user == call.user or (query.all and call.manages(key.user))]
 
 
 @routes.add("POST", "/keys", EVERYONE, "Make an API key, which is shown only once", personal=True)
 async def make_key(call: Call, body: KeyWanted) -> NewApiKey:
-    if len(await keys(call)) >= MOST_PER_USER:
+    if len(await keys(call, KeysWanted())) >= MOST_PER_USER:
         raise ApiError("too_many_keys", f"a user may have {MOST_PER_USER} keys; withdraw one first")
     if not (body.label.strip() and body.label.isprintable()):
         raise ApiError("bad_request", "give the key a `label` in printable text, which says what it is for")

@@ -76,7 +76,7 @@ async def end_logins(call: Call, name: str) -> None:
 
 
 @routes.add("POST", "/users/{name}/password", MANAGERS, "Give a user a password that it must change", personal=True)
-async def reset_password(call: Call, name: str, body: Empty) -> Reset:
+async def reset_password(call: Call, name: str) -> Reset:
     accounts = call.venue.accounts
     _check_other(call, name)
     password = secrets.token_hex(12)
