@@ -28,6 +28,7 @@ class Folder:
         self.derived = self.path / "derived"
         self.snapshot = self.derived / "snapshot"
         self.history = self.derived / "history.sqlite"
+        self.history_outline = self.derived / "history-outline.sqlite"
         self.last_stop = self.derived / "last-stop"
 
     def places(self) -> list[Path]:

@@ -25,6 +25,7 @@ from venue.web.http.cursors import Cursors
 from venue.web.http.errors import refusal, unauthenticated
 from venue.web.http.routes import ELECTORS
 from venue.web.live.streams import Streams
+from venue.web.shapes.archived import as_told_to
 
 
 class Service(Protocol):
@@ -169,6 +170,11 @@ class Call:
         """A list is a plain array, so the place of its next page goes in a header."""
         if cursor:
             self.headers["X-Next"] = self.venue.cursors.hide(cursor)
+
+    def lacks(self, cause: str) -> None:
+        """A list with no first day does without what has been archived, and says so."""
+        if cause:
+            self.headers["X-Lacks"] = as_told_to(self.login.user, cause)
 
     def resume(self, after: str | None) -> str | None:
         """The cursor behind an earlier page's `X-Next`."""

@@ -11,7 +11,7 @@ from starlette.types import Receive, Scope, Send
 
 from venue.core.model.commands import StaffAccess, Tick
 from venue.core.model.terms import Refusal
-from venue.record.errors import HistoryUnavailable
+from venue.record.errors import HistoryUnavailable, MissingSegment
 from venue.runtime.stopped import Stopped
 from venue.web.access.keys import check_key
 from venue.web.call import Call, Venue
@@ -19,6 +19,7 @@ from venue.web.http.errors import ApiError, unauthenticated
 from venue.web.http.routes import Route
 from venue.web.http.upload import Upload
 from venue.web.http.values import decode_body, decode_query
+from venue.web.shapes.archived import as_told_to
 
 log = structlog.get_logger()
 MOST_PARAMETER_LENGTH = 128
@@ -58,8 +59,8 @@ class Endpoint:
             return error_response(error)
         except Refusal as error:
             return error_response(ApiError(error.code, error.text))
-        except HistoryUnavailable as error:
-            return error_response(ApiError("unavailable", str(error)))
+        except (HistoryUnavailable, MissingSegment) as error:
+            return error_response(ApiError("unavailable", as_told_to(call.login.user, str(error))))
         except Stopped:
             raise
         except Exception as error:

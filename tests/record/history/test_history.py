@@ -1,6 +1,7 @@
 import asyncio
 
 import pytest
+from msgspec import json
 
 from tests.support.process import write_config
 from tests.support.records import opened, order, saving, trade, trade_a_while
@@ -12,6 +13,7 @@ from venue.core.model.setup import Instrument
 from venue.record.batch import Batch
 from venue.record.errors import HistoryUnavailable
 from venue.record.history.history import MOST_WAITING, Where, stream
+from venue.record.history.past import Days, Scan
 
 
 async def ids(listing, *where, **options):
@@ -60,15 +62,13 @@ async def test_the_last_image_outlives_the_cores_row(tmp_path):
         assert record.load_table("orders", Order) == record.load_table("last:orders", Order) == {}
 
 
-async def test_rpt_5_a_past_trade_is_recalled_and_each_firm_gets_only_its_own_fills(tmp_path):
+async def test_rpt_5_a_past_trade_is_recalled_with_its_orders(tmp_path):
     buy, sell = order("b"), order("s", "beta")
     cross = trade("t", buy, sell)
     async with opened(tmp_path) as record:
         await record.append(saving(buy, sell, cross))
         assert await record.history.recall("t") == Recalled(cross, [buy, sell])
         assert await record.history.recall("b") is None
-        assert (await record.history.fills(Where(firm="beta"))).items == [(cross, cross.fills[1])]
-        assert (await record.history.fills(Where(firm="gamma"))).items == []
 
 
 async def test_ops_3_looks_acts_alerts_and_error_positions_are_listed(tmp_path):
@@ -122,7 +122,12 @@ async def test_rpt_7_a_firm_gets_only_its_own_side_of_a_match(tmp_path):
     sides = [MatchMade("i", "alpha", "0700.HK", "buy", "x", 1), MatchMade("j", "beta", "0700.HK", "sell", "y", 1)]
     async with opened(tmp_path) as record:
         await record.append(Batch([(1, Tick(), sides)]))
-        assert (await record.history.matches(Where(firm="beta"))).items == sides[1:]
+        assert (
+            await record.history.read(
+                lambda past: [json.decode(data, type=MatchMade) for _, data in past.notes("match beta", Scan(Days({})))]
+            )
+            == sides[1:]
+        )
 
 
 async def test_rpt_9_an_indication_and_the_step_that_entered_it(tmp_path):

@@ -79,18 +79,19 @@ def file_segments(folder: Folder, durable: Durable, last: int) -> None:
 
 
 def keep_history(folder: Folder, durable: Durable, rebuild: bool) -> None:
-    from venue.record.archivist.indexer import open_history, remove_history  # a snapshot needs none of the core's types
+    from venue.record.archivist.indexer import remove_history  # a snapshot needs none of the core's types
+    from venue.record.archivist.keeper import Keeper
 
     lock(folder.derived / "history.lock", wait=True)
     if rebuild:
         remove_history(folder.history)
     with Journal(folder.journal) as journal:
-        indexer = open_history(folder.history, journal.origin)
+        keeper = Keeper(journal)
         os.nice(NICENESS)
         try:
             while True:
-                say(indexer.head.number)
-                indexer.index_some(journal.entries(indexer.head, durable.wait_past(indexer.head.number)))
+                say(reached := keeper.indexer.head.number)
+                keeper.advance(durable.wait_past(reached))
                 gc.collect(0)
         except sqlite3.DatabaseError as error:
             if not isinstance(error, sqlite3.OperationalError):  # which a full disk is

@@ -1,4 +1,4 @@
-"""Writing the history database. What it holds depends only on the entries, not on how they were grouped."""
+"""Writing a part of history. What it holds depends only on its segment's entries, not on how they were grouped."""
 
 import sqlite3
 from collections.abc import Iterable
@@ -22,23 +22,26 @@ from venue.core.model.events import (
     MatchMade,
     MidHeld,
     Refused,
+    Report,
 )
 from venue.core.model.rows import Order, Trade
 from venue.record.folder import create_private
 from venue.record.journal.entry import Entry, Head
 from venue.record.journal.reader import connect
+from venue.record.journal.segments import Segment
 from venue.record.journal.steps import decode_step, decode_steps, ids_in, row_types
 from venue.record.journal.witnesses import history_head, pack_head
 from venue.record.recovery.state import DROPPED, decode_tables
 
 # Raise it with any change to what is written here: a history of another version is built afresh.
-HISTORY_VERSION = 3
+HISTORY_VERSION = 4
 KEPT_TABLES = ("orders", "trades", "indications")
 # IDs are random, so a transaction rewrites much of each index: when behind, few large ones are far cheaper.
 MOST_BYTES_AT_ONCE = 16 * 2**20
 
 _SCHEMA = """
-CREATE TABLE progress (head BLOB);
+CREATE TABLE progress (head BLOB, part INTEGER, first INTEGER, since_us INTEGER);
+CREATE TABLE client_ids (client_id TEXT, id TEXT, PRIMARY KEY (client_id, id)) WITHOUT ROWID;
 CREATE TABLE mentions (id TEXT, entry INTEGER, PRIMARY KEY (id, entry)) WITHOUT ROWID;
 CREATE TABLE notes (n INTEGER PRIMARY KEY, kind TEXT, symbol TEXT, about TEXT, time_us INTEGER, data BLOB);
 CREATE INDEX notes_by_time ON notes (kind, time_us);
@@ -61,8 +64,8 @@ _decode_noted_event = msgspec.json.Decoder(Noted).decode
 class Images:
     """The rows of one table that changed in the entries at hand."""
 
-    def __init__(self, table: str) -> None:
-        self._table = table
+    def __init__(self, table: str, client_ids: set[tuple[str, str]]) -> None:
+        self._table, self._client_ids = table, client_ids
         self._decode = msgspec.json.Decoder(row_types()[table]).decode
         self._rows: dict[str, list[Any]] = {}
         self._firms: dict[tuple[str, str], None] = {}
@@ -76,6 +79,7 @@ class Images:
         elif type(row) is Order:
             time_us = row.entered_us
             self._firms[row.owner, row.id] = self._firms[row.firm, row.id] = None
+            self._client_ids.update((name, row.id) for name in (row.client_id, row.first_client_id) if name)
         else:
             time_us = row.entered_us
             self._firms[row.firm, row.id] = None
@@ -99,7 +103,9 @@ class Images:
 class Indexer:
     def __init__(self, db: sqlite3.Connection, head: Head) -> None:
         self.db, self.head = db, head
-        self._images = {table: Images(table) for table in KEPT_TABLES if table in row_types()}
+        self.first: int = db.execute("SELECT first FROM progress").fetchone()[0]  # the entry with which it begins
+        self._client_ids: set[tuple[str, str]] = set()
+        self._images = {table: Images(table, self._client_ids) for table in KEPT_TABLES if table in row_types()}
         self._mentions: list[tuple[str, int]] = []
         self._notes: list[tuple[str, str, str | None, int, bytes]] = []
         self._unwritten_bytes = 0
@@ -125,6 +131,8 @@ class Indexer:
             for event in events:
                 if type(event) in _NOTED:
                     self._notes.append((*_filed_under(event), _encode(event)))
+                elif type(event) is Report and event.orig_client_id and event.order_id:
+                    self._client_ids.add((event.orig_client_id, event.order_id))  # it may be in no stored image
         self._mentions += [(found, entry.number) for found in ids]
         changes = decode_tables(entry.changes_json)
         for table, images in self._images.items():
@@ -155,9 +163,25 @@ class Indexer:
             images.write(self.db)
         self.db.executemany("INSERT INTO mentions VALUES (?, ?)", self._mentions)
         self.db.executemany("INSERT INTO notes VALUES (NULL, ?, ?, ?, ?, ?)", self._notes)
+        self.db.executemany("INSERT OR IGNORE INTO client_ids VALUES (?, ?)", sorted(self._client_ids))
         self.db.execute("UPDATE progress SET head = ?", (pack_head(self.head),))
         self.db.execute("COMMIT")
         self._mentions, self._notes, self._unwritten_bytes = [], [], 0
+        self._client_ids.clear()
+
+    def begin_after(self, segment: Segment) -> None:
+        """Become the empty part of the segment that follows this one."""
+        self.write()
+        self.db.execute("PRAGMA secure_delete = OFF")  # or else it would all be written again, as zeros
+        self.db.execute("BEGIN IMMEDIATE")
+        for (table,) in self.db.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall():
+            self.db.execute(f"DELETE FROM {table}")
+        self.head, self.first = segment.head, segment.last + 1
+        progress = (pack_head(self.head), segment.number + 1, self.first, segment.last_us)
+        self.db.execute("INSERT INTO progress VALUES (?, ?, ?, ?)", progress)
+        self.db.execute("COMMIT")
+        self.db.execute("VACUUM")
+        self.db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
 
 
 def _filed_under(event: Event) -> tuple[str, str, str | None, int]:
@@ -188,7 +212,7 @@ def note_as_written_today(kind: str, data: bytes) -> bytes:
 
 def new_history(db: sqlite3.Connection, origin: Head) -> Indexer:
     db.executescript(
-        f"BEGIN; {_SCHEMA} INSERT INTO progress VALUES (x'{pack_head(origin).hex()}');"
+        f"BEGIN; {_SCHEMA} INSERT INTO progress VALUES (x'{pack_head(origin).hex()}', 1, 1, 0);"
         f"PRAGMA user_version = {HISTORY_VERSION}; COMMIT;"
     )
     return Indexer(db, origin)

@@ -6,28 +6,28 @@ Rows come whole, with both sides and live orders too: the caller decides who may
 import asyncio
 import re
 import sqlite3
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from itertools import islice
 from typing import Any, Generic, TypeVar
 
 import msgspec
 from msgspec import Struct
 
-from venue.core.model.events import Alert, ErrorPosition, MatchMade
-from venue.core.model.rows import Fill, Order, Recalled, Trade
+from venue.core.model.events import Alert, ErrorPosition
+from venue.core.model.rows import Indication, Order, Recalled, Trade
 from venue.record.archivist.archive import Archive
 from venue.record.batch import Step
 from venue.record.errors import HistoryUnavailable
 from venue.record.folder import Folder
-from venue.record.journal.reader import Journal, connect
-from venue.record.journal.steps import decode_step, decode_steps, ids_in, row_types
+from venue.record.history.parts import END_OF_TIME_US, NotIndexed
+from venue.record.history.past import Days, Past, Place, Scan, Table
+from venue.record.journal.steps import decode_step, decode_steps, ids_in
 
 T = TypeVar("T")
 PAGE_SIZE = 1000
 MOST_PAGE_SIZE = 10_000
 MOST_WAITING = 200  # queries
-END_OF_TIME_US = 10**18 - 1
 _CURSOR = re.compile(r"([0-9]{1,18})-([0-9]{1,18})")
 
 
@@ -41,56 +41,41 @@ class Where(Struct, frozen=True, kw_only=True):
 class Page(Struct, Generic[T]):
     items: list[T]
     next: str | None  # the `after` of the next page
+    lacks: str = ""  # why a listing with no start may not be whole
 
 
 ANYWHERE = Where()
+Items = Callable[[Past, Scan, tuple[int, int]], Iterator[tuple[Place, T]]]
 
 
 class Listing(Generic[T]):
     """One kind of thing, a page at a time, in order of time and then of arrival."""
 
-    def __init__(self, history: "History", table: str, decode: Callable[[bytes], T], kind: str = "") -> None:
-        self._history, self._table, self._decode, self._kind = history, table, decode, kind
+    def __init__(self, history: "History", items: Items[T]) -> None:
+        self._history, self._items = history, items
 
     async def __call__(
         self, where: Where = ANYWHERE, after: str | None = None, limit: int = PAGE_SIZE, newest_first: bool = False
     ) -> Page[T]:
         """Raises ValueError for an `after` or a `limit` that cannot be."""
         _check_limit(limit)
-        query, values = self._query(where, _place(after) if after else None, newest_first)
+        scan = Scan(Days({}), where.firm, where.symbol, _place(after) if after else None, newest_first)
+        from_us, to_us = (min(max(time_us, 0), END_OF_TIME_US) for time_us in (where.from_us, where.to_us))
 
-        def read(db: sqlite3.Connection) -> Page[T]:
-            rows = db.execute(query, (*values, limit + 1)).fetchall()
-            following = "{}-{}".format(*rows[limit - 1][:2]) if len(rows) > limit else None
-            return Page([self._decode(row[2]) for row in rows[:limit]], following)
+        def read(past: Past) -> Page[T]:
+            found = list(islice(self._items(past, scan, (from_us, to_us)), limit + 1))
+            following = "{}-{}".format(*found[limit - 1][0]) if len(found) > limit else None
+            return Page([item for _, item in found[:limit]], following, past.lacks())
 
         return await self._history.read(read)
 
-    def _query(self, where: Where, after: tuple[int, int] | None, newest_first: bool) -> tuple[str, list[Any]]:
-        source, key = f"{self._table} AS item", "item"
-        terms: dict[str, Any] = {}
-        if self._kind:
-            terms["kind = ?"] = self._kind
-        elif where.firm:
-            source, key = f"{self._table}_firms AS party CROSS JOIN {source} USING (n)", "party"
-            terms["firm = ?"] = where.firm
-        if where.symbol:
-            terms["symbol = ?"] = where.symbol
-        from_us, to_us = (min(max(time_us, 0), END_OF_TIME_US) for time_us in (where.from_us, where.to_us))
-        if after and newest_first:
-            to_us = min(to_us, after[0] + 1)
-        elif after:
-            from_us = max(from_us, after[0])
-        terms |= {f"{key}.time_us >= ?": from_us, f"{key}.time_us < ?": to_us}
-        conditions, values = list(terms), list(terms.values())
-        if after:
-            conditions.append(f"({key}.time_us, {key}.n) {'<' if newest_first else '>'} (?, ?)")
-            values += after
-        direction = "DESC" if newest_first else "ASC"
-        return (
-            f"SELECT {key}.time_us, {key}.n, data FROM {source} WHERE {' AND '.join(conditions)} "
-            f"ORDER BY 1 {direction}, 2 {direction} LIMIT ?"
-        ), values
+
+def _rows(table: Table) -> Items[Any]:
+    return lambda past, scan, span_us: past.rows(table, scan, span_us)
+
+
+def _notes(kind: str, decode: Callable[[bytes], T]) -> Items[T]:
+    return lambda past, scan, span_us: ((place, decode(data)) for place, data in past.notes(kind, scan, span_us))
 
 
 class History:
@@ -99,16 +84,16 @@ class History:
         # Its own threads, so that a slow report keeps no logon or resend waiting.
         self._threads = ThreadPoolExecutor(2, "history")
         self._waiting = 0
-        self.orders = Listing(self, "orders", _decode_order)
-        self.trades = Listing(self, "trades", _decode_trade)
-        self.indications = Listing(self, "indications", _decode_indication)
-        self.alerts = Listing(self, "notes", msgspec.json.Decoder(Alert).decode, "alert")
-        self.error_positions = Listing(self, "notes", msgspec.json.Decoder(ErrorPosition).decode, "error_position")
-        self.access_log = Listing(self, "notes", decode_step, "access")
+        self.orders: Listing[Order] = Listing(self, _rows("orders"))
+        self.trades: Listing[Trade] = Listing(self, _rows("trades"))
+        self.indications: Listing[Indication] = Listing(self, _rows("indications"))
+        self.alerts = Listing(self, _notes("alert", msgspec.json.Decoder(Alert).decode))
+        self.error_positions = Listing(self, _notes("error_position", msgspec.json.Decoder(ErrorPosition).decode))
+        self.access_log = Listing(self, _notes("access", decode_step))
         # Configuration changes, and commands that name who gave them. Of the events, only the answer is kept.
-        self.staff_actions = Listing(self, "notes", decode_step, "staff")
+        self.staff_actions = Listing(self, _notes("staff", decode_step))
 
-    async def read(self, query: Callable[[sqlite3.Connection], T]) -> T:
+    async def read(self, query: Callable[[Past], T]) -> T:
         """Run a query on a thread, once history has caught up."""
         if self._waiting >= MOST_WAITING:
             raise HistoryUnavailable(f"{MOST_WAITING} history queries are already waiting; try again later")
@@ -121,15 +106,17 @@ class History:
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
 
-    async def _read(self, query: Callable[[sqlite3.Connection], T]) -> T:
+    async def _read(self, query: Callable[[Past], T]) -> T:
         def run() -> T:
-            with closing(connect(self._folder.history)) as db:
-                db.execute("PRAGMA query_only = ON")
-                return query(db)
+            with Past(self._folder, lenient=True) as past:
+                return query(past)
 
         await self._archive.caught_up()
         try:
             return await asyncio.get_running_loop().run_in_executor(self._threads, run)
+        except NotIndexed:
+            self._archive.rebuild_history()
+            raise
         except (sqlite3.DatabaseError, msgspec.DecodeError) as error:
             name = getattr(error, "sqlite_errorname", "SQLITE_CORRUPT")
             if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")) or not self._folder.history.exists():
@@ -138,38 +125,26 @@ class History:
             raise HistoryUnavailable(f"history cannot be read ({name})") from error
 
     async def order(self, order_id: str) -> Order | None:
-        return await self.read(lambda db: _find(db, "orders", order_id, _decode_order))
+        return await self.read(lambda past: past.order(order_id))
 
     async def trade(self, trade_id: str) -> Trade | None:
-        return await self.read(lambda db: _find(db, "trades", trade_id, _decode_trade))
+        return await self.read(lambda past: past.trade(trade_id))
 
-    async def indication(self, indication_id: str) -> Any:
-        return await self.read(lambda db: _find(db, "indications", indication_id, _decode_indication))
+    async def indication(self, indication_id: str) -> Indication | None:
+        return await self.read(lambda past: past.indication(indication_id))
 
-    async def fills(
-        self, where: Where, after: str | None = None, limit: int = PAGE_SIZE, newest_first: bool = False
-    ) -> Page[tuple[Trade, Fill]]:
-        """The fills of `where.firm`, or with no firm all. `limit` counts trades."""
-        page = await self.trades(where, after, limit, newest_first)
-        fills = [(trade, fill) for trade in page.items for fill in trade.fills]
-        return Page([pair for pair in fills if where.firm in ("", pair[1].firm, pair[1].owner)], page.next)
-
-    async def matches(
-        self, where: Where, after: str | None = None, limit: int = PAGE_SIZE, newest_first: bool = False
-    ) -> Page[MatchMade]:
-        """The matches of `where.firm`'s indications (RPT-7)."""
-        return await Listing(self, "notes", _decode_match, f"match {where.firm}")(where, after, limit, newest_first)
+    async def orders_known_as(self, client_id: str) -> list[Order]:
+        return await self.read(lambda past: past.orders_known_as(client_id))
 
     async def recall(self, trade_id: str) -> Recalled | None:
         """A trade with its orders, for the core to revise after it has let go of them."""
 
-        def read(db: sqlite3.Connection) -> Recalled | None:
-            db.execute("BEGIN")
-            if (trade := _find(db, "trades", trade_id, _decode_trade)) is None:
-                return None
-            order_ids = dict.fromkeys(fill.order_id for fill in trade.fills)
-            orders = (_find(db, "orders", order_id, _decode_order) for order_id in order_ids)
-            return Recalled(trade, [order for order in orders if order])
+        def read(past: Past) -> Recalled | None:
+            trade = past.trade(trade_id)
+            orders = [past.order(key) for key in dict.fromkeys(fill.order_id for fill in trade.fills)] if trade else []
+            if trade is None or None in orders:
+                past.require_all()
+            return Recalled(trade, list(filter(None, orders))) if trade else None
 
         return await self.read(read)
 
@@ -178,19 +153,16 @@ class History:
         _check_limit(limit)
         start = _place(after) if after else (0, 0)
 
-        def read(db: sqlite3.Connection) -> Page[Step]:
-            query = "SELECT entry FROM mentions WHERE id = ? AND entry >= ? ORDER BY entry LIMIT ?"
-            numbers = [number for (number,) in db.execute(query, (subject, start[0], limit + 2))]
+        def read(past: Past) -> Page[Step]:
             steps: list[Step] = []
             place = start
-            with Journal(self._folder.journal) as journal:
-                for number in numbers:
-                    for index, step in enumerate(decode_steps(journal.entry(number).steps_json)):
-                        if (number, index) > start and subject in ids_in(step[1], step[2]):
-                            if len(steps) == limit:
-                                return Page(steps, "{}-{}".format(*place))
-                            steps.append(step)
-                            place = (number, index)
+            for number in (number for number in past.mentions(subject) if number >= start[0]):
+                for index, step in enumerate(decode_steps(past.parts.journal.entry(number).steps_json)):
+                    if (number, index) > start and subject in ids_in(step[1], step[2]):
+                        if len(steps) == limit:
+                            return Page(steps, "{}-{}".format(*place))
+                        steps.append(step)
+                        place = (number, index)
             return Page(steps, None)
 
         return await self.read(read)
@@ -205,20 +177,6 @@ async def stream(pages: Callable[..., Awaitable[Page[T]]], *arguments: Any, **op
             yield item
         if (after := page.next) is None:
             return
-
-
-_decode_order = msgspec.json.Decoder(Order).decode
-_decode_match = msgspec.json.Decoder(MatchMade).decode
-_decode_trade = msgspec.json.Decoder(Trade).decode
-
-
-def _decode_indication(data: bytes) -> Any:
-    return msgspec.json.decode(data, type=row_types()["indications"])
-
-
-def _find(db: sqlite3.Connection, table: str, row_id: str, decode: Callable[[bytes], T]) -> T | None:
-    rows = db.execute(f"SELECT data FROM {table} WHERE id = ?", (row_id,)).fetchall()
-    return decode(rows[0][0]) if rows else None
 
 
 def _place(cursor: str) -> tuple[int, int]:

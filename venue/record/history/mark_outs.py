@@ -11,7 +11,6 @@ from venue.core.model.terms import Side
 from venue.core.model.units import SECOND
 from venue.record.history.past import Past
 
-_HELD = "SELECT data FROM notes WHERE kind = 'mid' AND about = ? AND time_us <= ? ORDER BY time_us DESC LIMIT 1"
 _decode = msgspec.json.Decoder(MidHeld).decode
 
 
@@ -37,8 +36,8 @@ class Horizons(Struct, frozen=True):
             # Other firms' trades can delay the record of it by a second, which must not show (DARK-1).
             if (due_us := trade.time_us + after_us) + SECOND > self.now_us:
                 continue
-            found = past.db.execute(_HELD, (trade.symbol, due_us)).fetchone()
-            if found and (held := _decode(found[0])).to_us >= due_us:
+            found = past.last_note("mid", trade.symbol, due_us)
+            if found and (held := _decode(found)).to_us >= due_us:
                 yield Move(after_us, held.mid, 10_000 * (held.mid - start) / start)
 
 

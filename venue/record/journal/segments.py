@@ -50,3 +50,8 @@ def describe_absent(segments: list[Segment]) -> list[str]:
         names = run[0].name + ENDING + (f" to {run[-1].name}{ENDING} ({len(run)} segments)" if len(run) > 1 else "")
         lines.append(f"Entries {run[0].first:,} to {run[-1].last:,} are not at hand: {names}")
     return lines
+
+
+def days_named_in(text: str) -> list[str]:
+    """The day of each segment that a message names."""
+    return [found[0][:10] for found in _NAME.finditer(text)]

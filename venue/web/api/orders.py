@@ -8,7 +8,8 @@ from msgspec import UNSET, Meta, UnsetType
 from venue.core.model.commands import AmendOrder, CancelOrder, NewOrder
 from venue.core.model.terms import Book, OrderState, Peg, Routing, Side, TimeInForce
 from venue.core.views.firms import OrderView
-from venue.record.history.history import END_OF_TIME_US, MOST_PAGE_SIZE, Where
+from venue.record.history.history import MOST_PAGE_SIZE, Where
+from venue.record.history.parts import END_OF_TIME_US
 from venue.web.call import Call
 from venue.web.http.cursors import bad_cursor
 from venue.web.http.errors import ApiError
@@ -156,6 +157,7 @@ async def list_trades(call: Call, query: TradeQuery) -> list[Trade]:
     except ValueError:
         raise bad_cursor() from None
     call.more_after(page.next)
+    call.lacks(page.lacks)
     return await in_slices(
         page.items,
         lambda trade: [Trade.of(f) for f in views.fills(viewer, trade) if query.cancelled or f.state != "cancelled"],

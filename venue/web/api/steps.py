@@ -10,6 +10,7 @@ from venue.core.model.events import Event
 from venue.core.model.terms import Side
 from venue.core.views.steps import StepView, indication_steps, order_steps, trade_steps
 from venue.record.history.history import stream
+from venue.record.history.past import Past
 from venue.web.api.orders import HANDLERS
 from venue.web.call import Call
 from venue.web.http.cursors import bad_cursor
@@ -75,4 +76,5 @@ async def _find(call: Call, key: str) -> tuple[Story, Reader]:
         return Story(key, trade.symbol, fills[0].side, fills=fills), partial(trade_steps, viewer, key)
     if (held := await history.indication(key)) and (held.firm, held.trader) == (viewer.firm, viewer.trader):
         return Story(key, held.symbol, held.side), partial(indication_steps, viewer, key)
+    await history.read(Past.require_all)
     raise ApiError("not_found", "no order, trade or indication of yours has that ID")

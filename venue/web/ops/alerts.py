@@ -131,6 +131,7 @@ async def _review(call: Call, command: ReviewAlert) -> None:
 def _find(alert_id: str, past: Past) -> Alert:
     for data in past.about("alert", alert_id):
         return msgspec.json.decode(data, type=Alert)
+    past.require_all()
     raise ApiError("not_found", "there is no such alert")
 
 

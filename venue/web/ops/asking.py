@@ -84,7 +84,9 @@ async def read_past(call: Call, read: Callable[[Past], T]) -> T:
     """History sees only what is stored, so first wait for what the core has run ahead with."""
     await call.venue.sequencer.stored()
     async with call.part(Readers).turns[bool(call.firm)]:
-        return await call.venue.record.history.read(lambda db: read(Past(db)))
+        answer, lacks = await call.venue.record.history.read(lambda past: (read(past), past.lacks()))
+    call.lacks(lacks)
+    return answer
 
 
 def place_after(call: Call, after: str) -> Place | None:

@@ -11,7 +11,6 @@ from venue.record.history.explain.shares import Part
 from venue.record.history.explain.story import Told, story
 from venue.record.history.explain.trail import Trail
 from venue.record.history.past import Past
-from venue.record.journal.reader import Journal
 from venue.web.call import Call
 from venue.web.http.errors import ApiError
 from venue.web.http.routes import Routes
@@ -41,18 +40,18 @@ class HistoryStep(Struct):
 
 @routes.add("GET", "/ops/history/{id}", BACK_OFFICE, "Each step of an order, indication or trade, oldest first")
 async def history(call: Call, id: str, query: StepsWanted) -> list[HistoryStep]:
-    role, journal_path = role_of(call), call.venue.record.folder.journal
+    role = role_of(call)
     markets = {code: market.setup for code, market in call.engine.markets.by_code.items()}
     house = frozenset(name for name, firm in call.engine.participants.firms.items() if firm.setup.proprietary)
     _, start = place_after(call, query.after) or (0, 0)
 
     def read(past: Past) -> tuple[list[HistoryStep], bool]:
-        with Journal(journal_path) as journal:
-            steps = story(id, Trail(past, journal), Sight(role, past))
-            if steps is None:
-                raise ApiError("not_found", "there is no such order, indication or trade, or your role may not see it")
-            page = list(islice(steps, start, start + query.limit + 1))
-            return [_step(told, markets, house) for told in page[: query.limit]], len(page) > query.limit
+        steps = story(id, Trail(past), Sight(role, past))
+        if steps is None:
+            past.require_all()
+            raise ApiError("not_found", "there is no such order, indication or trade, or your role may not see it")
+        page = list(islice(steps, start, start + query.limit + 1))
+        return [_step(told, markets, house) for told in page[: query.limit]], len(page) > query.limit
 
     steps, more = await read_past(call, read)
     call.more_after(f"0-{start + query.limit}" if more else None)

@@ -258,7 +258,7 @@ async def _begin(call: Call, kind: Kind, format: Format, scan: Scan, chosen: Cho
     await record.archive.caught_up()
     user = call.login.user
     request = Request(
-        history=str(record.folder.history),
+        folder=str(record.folder.path),
         kind=kind,
         format=format,
         role=user.staff_role,

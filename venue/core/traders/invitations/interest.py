@@ -149,9 +149,8 @@ class Interest:
             del self._watches[symbol]
         for order in self._orders.open():
             if order.market == market.code:
-                if (order.done_before, order.supplied_usd) != (order.quantity - order.left, 0):
-                    order.done_before, order.supplied_usd = order.quantity - order.left, 0
-                    self._orders.save(order)
+                order.done_before, order.supplied_usd = order.quantity - order.left, 0
+                self._orders.save(order)  # even unchanged, so that history finds each live order in its last day
                 self._watch_again(order)
 
     def _watch_again(self, order: Order) -> None:

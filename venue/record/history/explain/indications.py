@@ -1,7 +1,6 @@
 """An indication's steps in plain words."""
 
 import re
-from itertools import islice
 
 from venue.core.model.commands import Command
 from venue.core.model.events import IndicationStep, InvitationRevealed, InvitationSent
@@ -10,8 +9,8 @@ from venue.core.model.terms import OPPOSITE
 from venue.core.model.units import format_decimal
 from venue.core.views.staff import Sight
 from venue.record.history.explain.sentences import limit_in_words
-from venue.record.history.explain.shares import MOST_CANDIDATES, hides_resting
-from venue.record.history.past import Days, Past, Scan
+from venue.record.history.explain.shares import hides_resting
+from venue.record.history.past import Past
 
 # A step of a match or a negotiation that names no other indication was with the proxy.
 _WITH_A_CONTRA = {
@@ -80,6 +79,5 @@ def request_in_words(command: Command) -> str:
 
 def _recipient(firm: str, trader: str, symbol: str, past: Past, sight: Sight) -> str:
     """A recipient is chosen for its opposite interest, so it is not named while it has any that is live."""
-    latest = islice(past.rows("indications", Scan(Days({}), firm, symbol, newest_first=True)), MOST_CANDIDATES)
-    named = sight.sees_all or all(sight.sees_indication(row) for _, row in latest)
+    named = sight.sees_all or all(map(sight.sees_indication, past.live_indications(firm, symbol)))
     return f"{trader} of {firm}" if named else "a trader who may not be named yet"

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Literal
 
-import msgspec
 from msgspec import Struct
 
 from venue.core.books.block.crossing import HOUSE
@@ -18,6 +17,7 @@ from venue.core.model.setup import Market
 from venue.core.model.terms import OPPOSITE, Book, Side
 from venue.core.model.units import format_decimal
 from venue.core.views.staff import Sight, is_internal
+from venue.record.archivist.outline import field_sql
 from venue.record.history.explain.trail import Position, Trail
 from venue.record.history.past import Past
 
@@ -61,42 +61,46 @@ _GIVEN_BY_FIRM = "its turn, by time, in its firm's equal share"
 _BEHIND_BY_FIRM = (
     "its firm's earlier orders used up the firm's share, or one more firm would have made shares too small"
 )
-_BOOK, _SIDE, _ENDED, _INDICATION = (
-    f"json_extract(data, '$[{Order.__struct_fields__.index(name)}]')"
-    for name in ("book", "side", "ended_us", "indication")
-)
-# Rows are arrays that leave off their last defaults. Where times tie, as on a still clock, entries tell the order.
+_BOOK, _SIDE, _ENDED, _INDICATION = (field_sql(Order, name) for name in ("book", "side", "ended_us", "indication"))
 _OPEN = f"""
-    SELECT data FROM (
-        SELECT CAST(data AS TEXT) AS data, id, n FROM orders WHERE symbol = :symbol AND time_us <= :to_us
+    SELECT id FROM (
+        SELECT data, id, n FROM orders WHERE symbol = :symbol AND time_us <= :to_us
         ORDER BY time_us DESC LIMIT {MOST_SEARCHED}
-    ) AS item
+    )
     WHERE {_BOOK} = :book AND {_SIDE} = :side AND coalesce({_ENDED}, 0) NOT BETWEEN 1 AND :from_us - 1
 """
 _MAYBE_LIVE = f"{_OPEN} AND (coalesce({_ENDED}, 0) = 0 OR coalesce({_INDICATION}, '') != '')"
-_CANDIDATES = f"""{_OPEN}
-    AND (coalesce({_INDICATION}, '') != '' OR (
-        EXISTS (SELECT 1 FROM mentions WHERE id = item.id AND entry <= :entry)
-        AND (coalesce({_ENDED}, 0) = 0 OR EXISTS (SELECT 1 FROM mentions WHERE id = item.id AND entry >= :entry))
-    ))
-    ORDER BY n LIMIT {MOST_CANDIDATES}
-"""
+
+
+def _open_between(past: Past, query: str, symbol: str, book: Book, side: Side, *times_us: int) -> Iterator[Order]:
+    from_us, to_us = min(times_us), max(times_us)
+    values = {"symbol": symbol, "book": book, "side": side, "from_us": from_us, "to_us": to_us}
+    spans = past.parts.spans("live orders", from_us, to_us + 1)
+    found = dict.fromkeys(row[0] for span in spans for row in past.parts.query(span.part, query, values))
+    return (order for order in map(past.order, found) if order and not 0 < order.ended_us < from_us)
 
 
 def open_at(past: Past, symbol: str, book: Book, side: Side, time_us: int, entry: int) -> list[Order]:
     """The earliest orders that were open at some point of that microsecond, and of that entry."""
-    values = {"symbol": symbol, "book": book, "side": side, "from_us": time_us, "to_us": time_us, "entry": entry}
-    return [msgspec.json.decode(data, type=Order) for (data,) in past.db.execute(_CANDIDATES, values)]
+
+    def was_there(order: Order) -> bool:
+        """Where times tie, as on a still clock, entries tell the order."""
+        if order.indication or time_us not in (order.entered_us, order.ended_us):
+            return True
+        entries = past.mentions(order.id, entry)
+        return bool(entries) and entries[0] <= entry and (not order.ended_us or entries[-1] >= entry)
+
+    orders = _open_between(past, f"{_OPEN} ORDER BY n", symbol, book, side, time_us)
+    return list(islice(filter(was_there, orders), MOST_CANDIDATES))
 
 
 def hides_resting(past: Past, sight: Sight, symbol: str, side: Side, times_us: list[int]) -> bool:
     """The proxy speaks for resting block orders, and any that rested at those times may have been one of them."""
     if sight.sees_all:
         return False
-    values = {"symbol": symbol, "book": "block", "side": side, "from_us": min(times_us), "to_us": max(times_us)}
     return any(
         not sight.sees_order(order) and any(order.entered_us <= at <= (order.ended_us or at) for at in times_us)
-        for order in (msgspec.json.decode(data, type=Order) for (data,) in past.db.execute(_MAYBE_LIVE, values))
+        for order in _open_between(past, _MAYBE_LIVE, symbol, "block", side, *times_us)
     )
 
 

@@ -21,12 +21,13 @@ from venue.web.ops.staff_log import Look, show_look
 
 Kind = Literal["activity", "trades", "volumes", "access-log", "statistics", "scorecards", "quality"]
 Format = Literal["csv", "xlsx", "json"]
+NOT_INDEXED = 3  # the exit code of a report that needs a part of history to be built first
 
 
 class Request(Struct):
     """All that a report's process is told."""
 
-    history: str  # the path of its database
+    folder: str  # the data folder
     kind: Kind
     format: Format
     role: StaffRole | None  # None for a firm's own user

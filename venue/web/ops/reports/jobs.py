@@ -22,7 +22,8 @@ import venue as package
 from venue.config.model import User
 from venue.web.call import Part, Venue
 from venue.web.http.errors import ApiError, slow_down
-from venue.web.ops.reports.contents import Request
+from venue.web.ops.reports.contents import NOT_INDEXED, Request
+from venue.web.shapes.archived import as_told_to
 
 log = structlog.get_logger()
 MOST_FILE_BYTES = 2**30
@@ -63,7 +64,8 @@ class Job:
         """Through a descriptor of its own, so that a download outlasts the job."""
         return _read(io.FileIO(os.dup(self.file.fileno())))
 
-    async def run(self) -> None:
+    async def run(self) -> int:
+        """Returns the exit code of its process."""
         descriptor = self.file.fileno()
         search_path = os.pathsep.join(filter(None, (str(Path(package.__file__).parents[1]), os.getenv("PYTHONPATH"))))
         # Popen and not the event loop's way, which forks the whole venue and stalls it meanwhile.
@@ -85,9 +87,10 @@ class Job:
                 if line.isdigit():
                     self.move("running", int(line))
                 else:
-                    self.failure = line
-            if await asyncio.to_thread(process.wait):
+                    self.failure = as_told_to(self.user, line)
+            if code := await asyncio.to_thread(process.wait):
                 self.failure = self.failure or "the report's process ended"
+            return code
         finally:
             process.terminate()
             if pipe:
@@ -148,7 +151,8 @@ class Jobs(Part):
     async def _see_through(self, job: Job) -> None:
         try:
             async with self._turns[_is_staff(job.user)], asyncio.timeout(MOST_RUNNING_S):
-                await job.run()
+                if await job.run() == NOT_INDEXED:
+                    self.venue.record.archive.rebuild_history()
         except TimeoutError:
             job.failure = f"the report took over {MOST_RUNNING_S // 60} minutes; choose fewer days"
         except OSError as error:

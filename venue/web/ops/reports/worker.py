@@ -10,16 +10,18 @@ import resource
 import signal
 import sqlite3
 import sys
-from contextlib import closing, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
 import msgspec
 from xlsxwriter.exceptions import FileCreateError
 
+from venue.record.errors import HistoryUnavailable, MissingSegment
+from venue.record.folder import Folder
+from venue.record.history.parts import NotIndexed
 from venue.record.history.past import Past
-from venue.record.journal.reader import connect
-from venue.web.ops.reports.contents import Contents, Request
+from venue.web.ops.reports.contents import NOT_INDEXED, Contents, Request
 from venue.web.ops.reports.sheets import TooManyRows, write_csv, write_xlsx
 
 NICENESS = 10
@@ -39,11 +41,9 @@ class Meter:
 
 
 def make(request: Request, file: BinaryIO) -> None:
-    with closing(connect(Path(request.history))) as db:
-        db.execute("PRAGMA query_only = ON")
-        db.execute("BEGIN")  # one moment for all of its tables
-        meter = Meter()
-        contents = Contents(request, Past(db, meter))
+    meter = Meter()
+    with Past(Folder(Path(request.folder)), meter) as past:
+        contents = Contents(request, past)
         meter.total = contents.size()
         if request.format == "json":
             file.write(msgspec.json.encode(contents.summary()))
@@ -66,7 +66,10 @@ def main() -> int:
     try:
         with open(int(sys.argv[1]), "wb") as file:
             make(msgspec.json.decode(sys.stdin.buffer.read(), type=Request), file)
-    except TooManyRows as error:
+    except NotIndexed as error:
+        print(error)
+        return NOT_INDEXED
+    except (TooManyRows, HistoryUnavailable, MissingSegment) as error:
         print(error)
     except OSError as error:
         print(_not_written(error))

@@ -62,7 +62,8 @@ export class List {
       if (asked !== this.#asked) return;
       this.#rows = after ? [...this.#rows, ...rows] : rows;
       this.#next = response.headers.get("X-Next");
-      setText(this.error, "");
+      const lacks = response.headers.get("X-Lacks");
+      setText(this.error, lacks ? `Older rows may be missing. ${lacks}.` : "");
     } catch (error) {
       if (asked !== this.#asked) return;
       if (!after) [this.#rows, this.#next] = [[], null];
