@@ -19,6 +19,8 @@ class Withdrawals:
         staff[f"temp{self.round}"] = {"role": "operator", **login}
         rota = {"users": {"rota": login}, "sessions": {"ROTA": login}}
         assert leader.reload({"staff": staff, "firms": {"rota": rota}}) == ""
+        if f"user temp{self.round - 1} is not in this configuration" in olga.get("/ops/logins")["differences"]:
+            olga.post(f"/users/temp{self.round - 1}/withdraw")  # this node's file never had it to take out
         for key in olga.get("/keys"):
             olga.delete(f"/keys/{key['id']}")
         temp = HttpClient(leader.http_port, f"temp{self.round}", login["password"])
