@@ -99,7 +99,9 @@ def _digest_of_history(db: sqlite3.Connection) -> bytes:
     tables: Iterable[Any] = db.execute("SELECT name, sql FROM sqlite_master WHERE type = 'table' ORDER BY 1").fetchall()
     for name, definition in tables:
         digest.update(msgspec.msgpack.encode(definition))
-        rows = db.execute('SELECT * FROM "{}"'.format(str(name).replace('"', '""')))
+        # A restored record may number its segments otherwise.
+        columns = "head, first, since_us" if name == "progress" else "*"
+        rows = db.execute('SELECT {} FROM "{}"'.format(columns, str(name).replace('"', '""')))
         while some := rows.fetchmany(1000):
             if name == "notes":
                 some = [(n, kind, *rest, note_as_written_today(kind, data)) for n, kind, *rest, data in some]
