@@ -9,6 +9,7 @@ import time
 from collections import Counter
 from pathlib import Path
 
+from tests.crashes import steps
 from tests.crashes.disk import build_shim
 from tests.crashes.launcher import Launcher
 from tests.crashes.session import Violation
@@ -34,6 +35,10 @@ def main():
     folder, counts, began_s = Path(tempfile.mkdtemp(prefix="venue-crashes-")), Counter(), time.monotonic()
     sabotage = "never sync" if options.never_sync else ""
     with Launcher(build_shim(folder)) as launcher:
+        for crash in () if sabotage else steps.CRASHES:
+            counts["crashes at each sync of a migration and a sealing"] += steps.crash_at_each_sync(
+                launcher, folder / "steps", [crash]
+            )
         for first in range(0, len(crashes), CRASHES_A_RECORD):
             place, kinds = folder / str(first), crashes[first : first + CRASHES_A_RECORD]
             try:

@@ -32,6 +32,14 @@ class Disk:
         """
         before = self._contents()
         after = dict(self._survivors(self.path, self.path.stat().st_ino, tear))
+        self._start_from(after)
+        return any(data != after.get(path, b"") for path, data in before.items() if not path.name.endswith("-shm"))
+
+    def sync(self):
+        """Take all that is there now as durable."""
+        self._start_from(self._contents())
+
+    def _start_from(self, after):
         for folder in (self.path, self._synced):
             shutil.rmtree(folder)
             folder.mkdir()
@@ -45,10 +53,9 @@ class Disk:
         for folder in (self.path, *(path for path, data in after.items() if data is None)):
             lines = [f"{'folder' if p.is_dir() else 'file'} {p.stat().st_ino} {p.name}\n" for p in folder.iterdir()]
             self._kept(folder.stat().st_ino, "names").write_text("".join(lines))
-        return any(data != after.get(path, b"") for path, data in before.items() if not path.name.endswith("-shm"))
 
     def _contents(self):
-        return {path: None if path.is_dir() else path.read_bytes() for path in self.path.rglob("*")}
+        return {path: None if path.is_dir() else path.read_bytes() for path in sorted(self.path.rglob("*"))}
 
     def _survivors(self, folder, inode, tear):
         for line in self._read(inode, "names").decode().splitlines():

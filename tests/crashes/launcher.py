@@ -100,6 +100,7 @@ def _fail_in_the_core():
 
 
 def _run(arguments, log, environment, sabotage):
+    from tests.crashes import steps
     from venue.cli import main
 
     os.setsid()
@@ -109,7 +110,7 @@ def _run(arguments, log, environment, sabotage):
     os.environ.update(environment)
     if sabotage:
         {"never sync": _never_sync, "fail in the core": _fail_in_the_core}[sabotage]()
-    status = main(arguments)
+    status = steps.seal_here(*arguments[1:]) if arguments[0] == steps.COMMAND else main(arguments)
     sys.stdout.flush()
     os._exit(status)
 
@@ -117,6 +118,7 @@ def _run(arguments, log, environment, sabotage):
 def _serve():
     for module in ("service", "subcommands.run", "subcommands.verify"):
         importlib.import_module(f"venue.{module}")
+    importlib.import_module("tests.crashes.steps")
     from venue.record.archivist import archive
 
     # Snapshots and history are written far more often than usual, so that crashes meet them.

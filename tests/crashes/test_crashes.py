@@ -4,6 +4,7 @@ import itertools
 
 import pytest
 
+from tests.crashes import steps
 from tests.crashes.session import Violation
 from tests.crashes.trial import MOMENTS, Trial
 
@@ -17,6 +18,10 @@ def test_nothing_is_lost_or_doubled_by_a_crash_at_each_kind_of_moment(trial):
     trial.finish()
     happened = ("trades", "messages resent", "resets", "requests sent again", "messages through the hub")
     assert all(trial.counts[name] for name in happened)
+
+
+def test_a_migration_and_a_sealing_survive_a_crash_at_each_of_their_syncs(launcher, tmp_path):
+    assert steps.crash_at_each_sync(launcher, tmp_path / "steps", steps.CRASHES) > 30
 
 
 def test_missed_reports_outlast_scheduled_resets(trial):

@@ -1,8 +1,9 @@
 """Records of several days, for tests of segments."""
 
+import asyncio
 import shutil
 
-from tests.support.records import eventually, order, saving
+from tests.support.records import eventually, opened, order, run_sql, saving
 from venue.fix.delivery.numbers import Numbers
 from venue.record.batch import Sent
 from venue.record.journal.segments import DAY_US
@@ -23,6 +24,21 @@ async def store_days(record, days, entries=5, sessions=None, away=()):
                 numbers.next_out += 1
             batch.changes["fix_sessions"] = sessions
             await record.append(batch)
+
+
+def store_in_format_1(path, entries, **options):
+    async def store():
+        async with opened(path) as record:
+            await store_days(record, [0], entries, **options)
+        return record.folder
+
+    folder = asyncio.run(store())
+    run_sql(folder.journal, "DROP TABLE segments")
+    run_sql(folder.journal, "PRAGMA user_version = 1")
+    for column in ("filed", "open_bytes"):
+        run_sql(folder.journal, f"ALTER TABLE venue DROP COLUMN {column}")
+    for added in (folder.closed, folder.sealed, folder.base):
+        added.rmdir()
 
 
 def message(session, epoch, seq):

@@ -7,7 +7,7 @@ import pytest
 
 from tests.fixtures.test_records import unpack
 from tests.support.records import eventually, noise, opened, order, run_sql, saving, stored_rows
-from tests.support.segments import MONDAY_US, message, move_away, seal, store_days
+from tests.support.segments import MONDAY_US, message, move_away, seal, store_days, store_in_format_1
 from venue.config.record import RecordSettings
 from venue.core.model.rows import Order
 from venue.fix.delivery.numbers import Numbers
@@ -194,10 +194,7 @@ async def test_a_journal_of_format_1_becomes_the_first_segment_without_being_cop
 
 
 async def test_messages_past_the_index_of_a_journal_of_format_1_are_resent(tmp_path):
-    async with opened(tmp_path) as record:
-        await store_days(record, [0], entries=SPAN + 9)
-    for statement in ("DROP TABLE segments", "PRAGMA user_version = 1"):
-        run_sql(record.folder.journal, statement)
+    await asyncio.to_thread(store_in_format_1, tmp_path, SPAN + 9)
     async with opened(tmp_path) as record:
         await store_days(record, [0], sessions={"A": Numbers("4.2", next_out=SPAN + 10)})
         assert await read_all(record, "A", 0, SPAN - 2, SPAN + 14) == [message("A", 0, SPAN + n) for n in range(-2, 15)]

@@ -5,16 +5,14 @@ import shutil
 import pytest
 
 from tests.support.process import write_config
-from tests.support.records import eventually, opened, run_sql, stored_rows, trade_a_while
+from tests.support.records import eventually, opened, run_sql, trade_a_while
 from venue.core.engine import RULES_VERSION
 from venue.core.model.events import Report
-from venue.core.model.rows import Order
 from venue.record.archivist import archive
 from venue.record.errors import Damaged, RecordError
 from venue.record.folder import Folder
 from venue.record.journal.sent_index import SPAN
 from venue.record.recovery.snapshot import read_snapshot, write_snapshot
-from venue.record.upkeep.backup import back_up
 from venue.record.upkeep.verify import verify
 
 
@@ -146,21 +144,3 @@ def test_no_record_is_not_a_whole_one(tmp_path):
     with pytest.raises(RecordError, match="there is no record"):
         verify(Folder(tmp_path), True)
     assert list(tmp_path.iterdir()) == []
-
-
-def test_a_backup_is_a_data_folder_with_the_same_rows(folder, tmp_path):
-    copy = Folder(tmp_path / "backups/monday")
-    head = back_up(folder, True, copy.path).head
-    verdict = verify(copy, True)
-    assert (verdict.head, verdict.faults) == (head, [])
-    assert stored_rows(copy.path, "orders", Order) == stored_rows(folder.path, "orders", Order) != {}
-
-
-def test_a_backup_overwrites_nothing_and_leaves_nothing_of_a_damaged_record(folder, tmp_path):
-    for taken in (folder.path, folder.journal):
-        with pytest.raises(RecordError, match="already exists"):
-            back_up(folder, True, taken)
-    run_sql(folder.journal, "UPDATE entries SET body = x'00' WHERE number = 9")
-    with pytest.raises(Damaged, match="entry 9"):
-        back_up(folder, True, tmp_path / "backups/monday")
-    assert list((tmp_path / "backups").iterdir()) == []

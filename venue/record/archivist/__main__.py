@@ -58,7 +58,7 @@ def take_snapshot(folder: Folder, durable: Durable) -> None:
     say(state.head.number)
 
 
-def file_segments(folder: Folder, durable: Durable, last: int) -> None:
+def file_segments(folder: Folder, durable: int, last: int) -> None:
     """Give the segments up to entry `last` their files, and put all that the venue needs of them in the base."""
     from venue.record.recovery.kept_messages import keep_messages
 
@@ -69,7 +69,7 @@ def file_segments(folder: Folder, durable: Durable, last: int) -> None:
             if segment.last <= last and not (folder.closed / (segment.name + ENDING)).exists():
                 write_segment(journal, segment, folder.closed)
         sync_path(folder.closed)  # a try that was killed may have left a name that is not durable
-        state = recover(folder, journal, durable.wait_past(-1)).state
+        state = recover(folder, journal, durable).state
         keep_messages(journal, state, last, folder)
     write_snapshot(folder.base_rows, state, packed=True)
     # So that either can be lost.
@@ -106,7 +106,7 @@ def main(job: str, path: str, last: str = "") -> None:
     if job == "snapshot":
         take_snapshot(folder, durable)
     elif job == "seal":
-        file_segments(folder, durable, int(last))
+        file_segments(folder, durable.wait_past(-1), int(last))
     else:
         keep_history(folder, durable, rebuild=job == "rebuild")
 

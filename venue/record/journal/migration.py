@@ -51,8 +51,8 @@ def _set_aside(folder: Folder, sandbox: bool) -> list[Segment]:
     if not alone:
         raise RecordError(f"{old.path} cannot be migrated while a backup, a verify or another program has it open")
     for link in folder.closed.glob(f"*{ENDING}"):
-        if link.samefile(old.path):  # from an earlier try, after which an older release may have run
-            link.unlink()
+        if link.samefile(old.path) or link.stem in (segment.name for segment in segments):
+            link.unlink()  # from an earlier try, after which an older release may have run
     for segment in segments:
         os.link(old.path.resolve(), folder.closed / (segment.name + ENDING))
     sync_path(folder.closed)

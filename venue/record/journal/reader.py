@@ -33,7 +33,7 @@ def connect_to_read(path: Path) -> sqlite3.Connection:
     """Writes nothing to a read-only folder, or to one in which no venue has run, such as a backup."""
     log = log_of(path)
     writable = all(os.access(each, os.W_OK) and each.stat().st_mode & stat.S_IWUSR for each in (path, path.parent))
-    if writable and (log.exists() or any((folder / "lock").is_file() for folder in path.parents[:2])):
+    if writable and any((folder / "lock").is_file() for folder in path.parents[:2]):
         return connect(path)
     if not log.exists():
         return connect_immutable(path)
