@@ -6,7 +6,7 @@ import os
 import platform
 from pathlib import Path
 
-from benchmarks import core, crowds, indications, lifetime, speed
+from benchmarks import archiving, core, crowds, indications, lifetime, speed
 
 BENCHMARKS = {
     "throughput": speed.against_the_floor,
@@ -21,6 +21,8 @@ BENCHMARKS = {
     "memory": lifetime.memory,
     "days": lifetime.twenty_days,
     "one-day": lifetime.one_long_day,
+    "archiving": archiving.sixty_days,
+    "sealing": archiving.stalls,
 }
 
 

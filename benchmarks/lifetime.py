@@ -73,7 +73,7 @@ def _history(options: Namespace, days: int) -> dict[str, Any]:
             HttpClient(venue.http_port, "olga").post("/sandbox/clock", advance=24 * 3600)
             venue.quote()
         assert f"venue_open_orders {float(figures['live_orders'])}" in venue.get("/metrics")
-        return figures | {"record_mb": sum(file.stat().st_size for file in venue.data_dir.glob("*")) // 10**6}
+        return figures | {"record_mb": sum(file.stat().st_size for file in venue.data_dir.rglob("*")) // 10**6}
 
 
 def twenty_days(options: Namespace) -> dict[str, Any]:

@@ -140,6 +140,7 @@ class Service:
                 changes += tuple(self.accounts.configure(config, hashed, reloading=True))
                 self._configure_core(by, changes)
                 in_force = self.accounts.in_force()
+                self.record.configure(config.record)
                 self.gateway.reconfigure(in_force)
                 self.web.reconfigure(in_force)
                 if config.metrics:

@@ -13,7 +13,7 @@ from tests.crashes import steps
 from tests.crashes.disk import build_shim
 from tests.crashes.launcher import Launcher
 from tests.crashes.session import Violation
-from tests.crashes.trial import Trial
+from tests.crashes.trial import SMALL_SEGMENT_BYTES, Trial
 
 CRASHES_A_RECORD = 40
 
@@ -42,7 +42,9 @@ def main():
         for first in range(0, len(crashes), CRASHES_A_RECORD):
             place, kinds = folder / str(first), crashes[first : first + CRASHES_A_RECORD]
             try:
-                with Trial(launcher, place, f"{options.seed} {first}", counts, sabotage) as trial:
+                with Trial(
+                    launcher, place, f"{options.seed} {first}", counts, sabotage, None, SMALL_SEGMENT_BYTES
+                ) as trial:
                     for kind in kinds:
                         trial.crash(kind)
                     trial.finish()

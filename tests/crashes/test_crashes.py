@@ -6,17 +6,19 @@ import pytest
 
 from tests.crashes import steps
 from tests.crashes.session import Violation
-from tests.crashes.trial import MOMENTS, Trial
+from tests.crashes.trial import MOMENTS, SMALL_SEGMENT_BYTES, Trial
 
 UNDER_LOAD = "at any time under load"
 
 
-def test_nothing_is_lost_or_doubled_by_a_crash_at_each_kind_of_moment(trial):
+def test_nothing_is_lost_or_doubled_by_a_crash_at_each_kind_of_moment(launcher, tmp_path):
     kinds = itertools.cycle(("kill", "power cut", "torn power cut"))
-    for moment in (UNDER_LOAD, *MOMENTS, UNDER_LOAD, "in logons and resends"):
-        trial.crash(next(kinds), moment)
-    trial.finish()
+    with Trial(launcher, tmp_path, seed=1, segment_bytes=SMALL_SEGMENT_BYTES) as trial:
+        for moment in (UNDER_LOAD, *MOMENTS, UNDER_LOAD, "in logons and resends"):
+            trial.crash(next(kinds), moment)
+        trial.finish()
     happened = ("trades", "messages resent", "resets", "requests sent again", "messages through the hub")
+    assert trial.counts["segments moved away"]
     assert all(trial.counts[name] for name in happened)
 
 

@@ -13,11 +13,14 @@ from tests.crashes.disk import Disk
 from tests.crashes.judge import judge
 from tests.crashes.peers import Cast
 from tests.crashes.session import require
-from tests.support.process import write_config
+from tests.support.process import wait_until, write_config
+from tests.support.segments import move_away
+from venue.record.folder import Folder
 
 PATIENCE_S = 120
 MOST_TRAP_WAIT_S = 8
 MOST_REQUESTS_A_RUN = 150
+SMALL_SEGMENT_BYTES = 2**17  # about one a run
 # How often each moment is chosen, and for one at a sync, the ending of its path and the most syncs that come first.
 MOMENTS = {
     "at any time in start-up": (10, None, 0),
@@ -29,17 +32,24 @@ MOMENTS = {
     "at a checkpoint": (5, "journal.sqlite", 2),
     "in writing a snapshot": (4, "snapshot.part", 3),
     "at a sync of the derived folder": (2, "derived", 1),
+    "in writing a segment": (4, ".segment.part", 2),
+    "in writing the kept messages": (2, "messages.sqlite.part", 1),
+    "in writing the base": (2, "rows.part", 3),
+    "in moving a segment": (3, "sealed", 1),
     "at a sync of history": (3, "history.sqlite-wal", 1),
 }
 
 
 class Trial:
-    def __init__(self, launcher, folder, seed, counts=None, sabotage="", data_dir=None):
+    def __init__(self, launcher, folder, seed, counts=None, sabotage="", data_dir=None, segment_bytes=2**30):
         self.launcher, self.rng, self.sabotage = launcher, random.Random(seed), sabotage
         self.counts = Counter() if counts is None else counts
         self.disk, self.cast, self.log = Disk(folder), Cast(self.counts), folder / "venue.log"
         self.data_dir = data_dir or self.disk.path / "venue" / "data"
-        self.config = write_config(folder, self.cast.config() | {"data_dir": str(self.data_dir)})
+        # Sealed segments are moved after each crash to a folder that only `verify` is told of.
+        self._cold = folder / "cold"
+        settings = {"data_dir": str(self.data_dir), "record": {"segment_bytes": segment_bytes}}
+        self.config = write_config(folder, self.cast.config() | settings)
         self.days = Days(self.config, [session for session in self.cast.sessions if session.scheduled], self.counts)
         self.environment = self.disk.environment
         self._start_s, self._http_port, self._call = 0.2, 0, None
@@ -62,6 +72,8 @@ class Trial:
         self.hang_up(read_first=rng.random() < 0.7)
         if kind != "kill":
             self.counts["power cuts that lost data"] += self.disk.cut_power(rng if kind == "torn power cut" else None)
+        if (self.data_dir / "sealed").exists():
+            move_away(Folder(self.data_dir), self._cold)
         if self.days.can_turn and rng.random() < 0.3:
             self.days.turn()
         self.counts[kind] += 1
@@ -168,9 +180,13 @@ class Trial:
         orders, trades = judge(self.cast)
         self.counts.update(orders=orders, trades=trades)
         self.hang_up()
+        wait_until(lambda: not any(self.data_dir.glob("closed/*.segment")), PATIENCE_S)
+        self.counts["segments moved away"] += len(move_away(Folder(self.data_dir), self._cold))
         require(self.launcher.kill(signal.SIGTERM) == 0, "the venue did not stop:", self.log.read_text())
         require(self.verify() == 0, "`venue verify` failed:", self.log.read_text())
 
     def verify(self):
-        self.launcher.launch(["verify", self.config], self.log, self.environment)
+        config, stated = self.config.with_name("verify.yaml"), json.loads(self.config.read_text())
+        config.write_text(json.dumps(stated | {"record": {"segment_folders": [str(self._cold)]}}))
+        self.launcher.launch(["verify", config], self.log, self.environment)
         return self.launcher.status(10 * PATIENCE_S)

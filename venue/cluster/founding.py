@@ -31,7 +31,7 @@ async def found(config: Config, settings: Cluster, progress: OnProgress = lambda
         unmoved = folder.journal.exists() and folder.stream_name() is None
         if last and last.kind != "move" and not unmoved:
             return 0
-        record = Replica(config.data_dir, config.sandbox is not None, stream.name)
+        record = Replica(config.data_dir, config.sandbox is not None, stream.name, config.record)
         try:
             return await _move(record, stream, settings, info, progress)
         except Deposed as error:
@@ -85,9 +85,10 @@ async def _move(record: Replica, stream: Stream, settings: Cluster, info: Info, 
                 f"a node has led stream {stream.name}, and {record.folder.path} has entries that it lacks"
             )
         term = Term(settings, stream, follower.seq, follower.head)
+    chunks = record.chunks(term.head)
     mark_folder(record.folder, stream.name)  # first, so that the record cannot grow once any of it has left
     first = term.head.number
-    for entries in record.chunks(term.head):
+    for entries in chunks:
         await term.store(entries, "move")
         progress("Moving", term.head.number, record.head.number)
     if not await term.release(PATIENCE_S):

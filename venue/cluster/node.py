@@ -71,7 +71,9 @@ class Node:
         return cluster.tls if cluster else None
 
     async def _take_part(self) -> None:
-        record = Replica(self._config.data_dir, self._config.sandbox is not None, self._stream.name)
+        record = Replica(
+            self._config.data_dir, self._config.sandbox is not None, self._stream.name, self._config.record
+        )
         try:
             if term := await self._stand_by(record):
                 await self._lead(record, term)

@@ -29,6 +29,7 @@ def _changes_to_fixed(old: Config, new: Config) -> list[str]:
 def describe(old: Config, new: Config) -> list[str]:
     """Every change, in words. A password is only ever said to have changed."""
     lines = [*_changes_to_fixed(old, new), *renewals(old, new)]
+    lines += _changes("", ("record",), old.record, new.record)
     lines += _changes("", ("fx",), old.setup.fx, new.setup.fx)
     lines += _section("market", old.setup.markets, new.setup.markets)
     lines += _section("firm", old.setup.firms, new.setup.firms)

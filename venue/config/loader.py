@@ -18,10 +18,11 @@ from venue.config.firms import firm_nodes, read_firms
 from venue.config.lists import list_file, read_configured
 from venue.config.logins import Logins
 from venue.config.markets import read_markets
-from venue.config.model import Config, Sandbox
+from venue.config.model import Config, RecordSettings, Sandbox
 from venue.config.reading import values
 from venue.config.reading.document import Node, read_document
 from venue.config.reading.schema import Fields, Keys, attempt, list_of, map_of, unread
+from venue.config.record import RECORD_SETTINGS
 from venue.config.servers import FIX_SERVER, HTTP_SERVER, METRICS_SERVER, unencrypted
 from venue.core.model.setup import Setup
 from venue.markets.faults import Fault, InputError
@@ -44,6 +45,7 @@ ROOT_KEYS = Keys(
     {
         "comp_id": values.comp_id,
         "data_dir": values.path,
+        "record": RECORD_SETTINGS,
         "fix": FIX_SERVER,
         "http": HTTP_SERVER,
         "metrics": METRICS_SERVER,
@@ -88,6 +90,7 @@ def load(path: Path | str, around: date | None = None) -> Config:
         path=path,
         comp_id=stated["comp_id"],
         data_dir=stated["data_dir"],
+        record=stated.get("record", RecordSettings()),
         fix=stated["fix"],
         http=stated["http"],
         metrics=stated.get("metrics"),

@@ -154,10 +154,16 @@ class Cluster(Struct, frozen=True, kw_only=True):
     retention_bytes: int = 8 * 2**30
 
 
+class RecordSettings(Struct, frozen=True):
+    segment_bytes: int = 2**30
+    segment_folders: tuple[Path, ...] = ()  # they need not exist: trading never waits for a mount
+
+
 class Config(Struct, frozen=True, kw_only=True):
     path: Path
     comp_id: str
     data_dir: Path
+    record: RecordSettings = RecordSettings()
     fix: FixServer
     http: HttpServer
     metrics: MetricsServer | None = None  # None serves them on the HTTP port

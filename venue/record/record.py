@@ -8,7 +8,7 @@ from typing import Any
 
 import structlog
 
-from venue.config.record import RecordSettings
+from venue.config.model import RecordSettings
 from venue.core.kernel.store import Changes
 from venue.record.archivist.archive import Archive
 from venue.record.batch import Batch, Sent

@@ -28,7 +28,7 @@ class Backend:
                 f"{folder.path} belongs to a cluster (stream {stream}), and the configuration has no `cluster`. "
                 f"To leave the cluster for good, stop all its nodes and remove {folder.stream}"
             )
-        return Record(config.data_dir, sandbox=config.sandbox is not None)
+        return Record(config.data_dir, config.sandbox is not None, config.record)
 
     def sequencer(self, engine: Engine, journal: Journal, clock: Clock) -> Sequencer:
         return Sequencer(engine, journal, clock)

@@ -75,6 +75,7 @@ class Metrics(Collector):
         gauges = {
             "history_lag_batches": ("Batches stored and not yet in history.", archive.lag),
             "recovery_tail_bytes": ("What start-up would read after the snapshot.", archive.tail_weight),
+            "unsealed_segments": ("Closed segments that may not be moved away yet.", archive.sealing.unsealed()),
             "disk_free_bytes": ("Free space where the record is.", self._free_bytes()),
         }
         if self._sequencer:

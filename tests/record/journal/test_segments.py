@@ -8,7 +8,7 @@ import pytest
 from tests.fixtures.test_records import unpack
 from tests.support.records import eventually, noise, opened, order, run_sql, saving, stored_rows
 from tests.support.segments import MONDAY_US, message, move_away, seal, store_days, store_in_format_1
-from venue.config.record import RecordSettings
+from venue.config.model import RecordSettings
 from venue.core.model.rows import Order
 from venue.fix.delivery.numbers import Numbers
 from venue.record.errors import Damaged, MissingSegment, RecordError

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from venue.cluster.errors import ClusterError
 from venue.cluster.replication.term import Term
+from venue.config.model import RecordSettings
 from venue.record.batch import Batch
 from venue.record.folder import Folder, replace_file
 from venue.record.journal.entry import Entry, Head
@@ -17,12 +18,14 @@ class Replica(Record):
 
     term: Term
 
-    def __init__(self, data_dir: Path, sandbox: bool, stream_name: str) -> None:
+    def __init__(self, data_dir: Path, sandbox: bool, stream_name: str, settings: RecordSettings | None = None) -> None:
         check_folder(Folder(data_dir), stream_name)
-        super().__init__(data_dir, sandbox)
+        super().__init__(data_dir, sandbox, settings)
         self.before_storing: Callable[[Batch], Awaitable[None]] = _nothing
 
     def chunks(self, after: Head) -> Iterator[list[Entry]]:
+        """Raises MissingSegment before it gives any."""
+        self._journal.require_files(after.number)
         return self._journal.chunks(after, self.head.number)
 
     @property

@@ -35,6 +35,7 @@ class Standby:
 
     def reconfigure(self, config: Config) -> None:
         self.config, self.config_digest = config, digest_of(config)
+        self._record.configure(config.record)
 
     async def until_leading(self) -> Term:
         """Raises ClusterError if this node cannot take part."""
