@@ -33,7 +33,7 @@ def _mb(folder: Path) -> float:
 
 def sixty_days(options: Namespace) -> dict[str, Any]:
     """Each evening an incremental backup is taken, and what is sealed is moved away. No session ever resets."""
-    orders, days = max(2, int(10_000 * options.scale) * 2), max(3, min(DAYS, int(10 * DAYS * options.scale)))
+    orders, days = max(2, int(5_000 * options.scale) * 2), max(3, min(DAYS, int(10 * DAYS * options.scale)))
     calendar = {"trading_days": [str(date(2026, 3, 10) + timedelta(days=day)) for day in range(days + 1)]}
     figures: dict[str, Any] = {"orders_a_day": orders}
     with stage(markets={"HK": {"calendar": calendar}}) as venue:

@@ -3,11 +3,13 @@ import shutil
 import sqlite3
 from contextlib import closing
 
+import msgspec
 import pytest
 
 from tests.fixtures.test_records import unpack
 from tests.support.records import eventually, noise, opened, order, run_sql, saving, stored_rows
 from tests.support.segments import MONDAY_US, message, move_away, seal, store_days, store_in_format_1
+from venue.cluster.replication.replica import Replica
 from venue.config.model import RecordSettings
 from venue.core.model.rows import Order
 from venue.fix.delivery.numbers import Numbers
@@ -169,6 +171,22 @@ async def test_all_that_is_owed_or_may_be_in_flight_is_resent_without_the_segmen
         record.configure(RecordSettings(segment_folders=(tmp_path / "cold",)))
         record.folder.base_messages.write_bytes(b"damaged")
         assert await read_all(record, "STEADY", 0, 1, 45) == [message("STEADY", 0, seq) for seq in range(1, 46)]
+
+
+async def test_a_wrong_index_leaves_no_gap_in_a_resend(tmp_path):
+    async with opened(tmp_path) as record:
+        await store_days(record, range(2))
+        run_sql(record.folder.journal, "UPDATE sent_index SET runs = ?", msgspec.msgpack.encode([(1, 2, 1), (3, 5, 3)]))
+        assert await record.sent_messages("A", 0, 1, 5, 10**6) == [message("A", 0, 1)]
+
+
+async def test_a_move_into_a_cluster_is_refused_at_once_without_every_segment(folder):
+    missing = max(folder.sealed.glob("*.segment"))
+    missing.unlink()
+    record = Replica(folder.path, True, "stream")
+    with pytest.raises(MissingSegment, match=missing.name):
+        record.chunks(record.head_at(0))
+    await record.close()
 
 
 def test_the_record_reads_the_fields_that_the_gateway_stores():

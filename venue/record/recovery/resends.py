@@ -24,12 +24,21 @@ class Wanted(NamedTuple):
         overlaps = run.first_seq <= self.last_seq and run.first_seq + run.count > self.first_seq
         return overlaps and (run.session, run.epoch) == (self.session, self.epoch)
 
+    def unbroken(self, runs: list[Sent]) -> list[Sent]:
+        """Up to the first gap, which would be filled as if it had held only heartbeats. No index is trusted for it."""
+        found, seq = [], self.first_seq
+        for run in filter(self.includes, runs):
+            if run.first_seq > seq:
+                break
+            found.append(run)
+            seq = run.first_seq + run.count
+        return found
+
 
 def read_sent(folder: Folder, recent: list[Run], wanted: Wanted) -> list[Sent]:
-    """The runs leave out nothing from `first_seq` on: a gap would be filled as if it had held only heartbeats."""
     stream, around = (wanted.session, wanted.epoch), None
     with suppress(RecordError), closing(KeptMessages(folder.base_messages)) as kept:  # the segments have it all too
-        if runs := list(filter(wanted.includes, kept.runs_at(stream, wanted.first_seq))):
+        if runs := wanted.unbroken(kept.runs_at(stream, wanted.first_seq)):
             return runs
         around = kept.entries_around(stream, wanted.first_seq)
     with Journal(folder) as journal:
@@ -67,4 +76,4 @@ def _read_indexed(file: EntryFile, recent: list[Run], wanted: Wanted) -> list[Se
             latest, runs = number, list(filter(wanted.includes, file.entry(number).sent))
             found += runs
             size += sum(len(run.data) for run in runs)
-    return found
+    return wanted.unbroken(found)
