@@ -22,6 +22,7 @@ COMMANDS = {
     "run": ("venue.subcommands.run", "run the venue until SIGTERM"),
     "verify": ("venue.subcommands.verify", "replay the stored record and check that it is whole"),
     "backup": ("venue.subcommands.backup", "copy the record of a running or stopped venue"),
+    "segments": ("venue.subcommands.segments", "list the record's segments, or make a lost one again"),
     "certify": ("venue.subcommands.certify", "lead a client's FIX engine through a checklist on a sandbox"),
     "cluster": ("venue.subcommands.cluster", "set up, inspect or try out a replicated venue"),
     "ctl": ("venue.subcommands.ctl", "make the operator's HTTP calls"),

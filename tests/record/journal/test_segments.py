@@ -131,8 +131,9 @@ async def test_a_segment_is_not_sealed_before_history_is_past_it(tmp_path):
         sealing.note_indexed(5)
         await eventually(lambda: not record._journal.holds(5))
         assert sealing.unsealed() == 1 and not any(record.folder.sealed.iterdir())
+        record.folder.sealed.rename(tmp_path / "cold")
         sealing.note_indexed(6)
-        await eventually(lambda: any(record.folder.sealed.iterdir()))
+        await eventually(lambda: any(record.folder.sealed.glob("*.segment")))
         for task in tasks:
             task.cancel()
 

@@ -5,8 +5,10 @@ import pytest
 
 from tests.fixtures.test_records import unpack
 from tests.record.upkeep.conftest import trade_on
+from tests.support.process import write_config
 from tests.support.records import opened, run_sql, stored_rows
 from tests.support.segments import message, move_away, seal, store_days
+from venue.cli import main
 from venue.core.model.rows import Order
 from venue.fix.delivery.numbers import Numbers
 from venue.record.errors import Damaged, RecordError
@@ -84,6 +86,25 @@ def test_a_segment_that_the_earlier_backup_has_lost_is_copied_again(four_days, t
     back_up(four_days, True, tmp_path / "a")
     min((tmp_path / "a/sealed").iterdir()).unlink()
     assert back_up(four_days, True, tmp_path / "b", since=tmp_path / "a").copied == 13
+
+
+def test_a_lost_segment_is_made_again_from_the_backups_that_cut_it(four_days, tmp_path, capsys):
+    back_up(four_days, True, tmp_path / "a")
+    trade(four_days, 13)
+    head = trade(four_days, 16, sealing=True)
+    back_up(four_days, True, tmp_path / "b", since=tmp_path / "a")
+    (lost := max(four_days.sealed.glob("*.segment"))).unlink()
+
+    def segments(*words):
+        capsys.readouterr()
+        return main(["segments", str(write_config(tmp_path)), *map(str, words)]), "".join(capsys.readouterr())
+
+    assert [line.split("  ")[2] for line in segments()[1].splitlines()] == [*[str(four_days.sealed)] * 3, "not at hand"]
+    assert segments("--rejoin", lost.name, "--from", tmp_path / "a") == (2, "entry 53 is in none of those folders\n")
+    assert segments("--rejoin", "other", "--from", tmp_path / "a")[0] == segments("--rejoin", lost.name)[0] == 2
+    assert not any(four_days.closed.iterdir())
+    assert segments("--rejoin", lost.name, "--from", tmp_path / "b", tmp_path / "a")[0] == 0
+    assert whole_up_to(four_days.path) == head
 
 
 def test_the_earlier_backup_must_be_one_of_this_record(four_days, tmp_path):

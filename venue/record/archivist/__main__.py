@@ -67,7 +67,7 @@ def file_segments(folder: Folder, durable: int, last: int) -> None:
     with Journal(folder) as journal:
         for segment in journal.segments(journal.filed()):
             if segment.last <= last and not (folder.closed / (segment.name + ENDING)).exists():
-                write_segment(journal, segment, folder.closed)
+                write_segment(journal.kind, segment, journal.chunks(segment.before, segment.last), folder.closed)
         sync_path(folder.closed)  # a try that was killed may have left a name that is not durable
         state = recover(folder, journal, durable).state
         keep_messages(journal, state, last, folder)

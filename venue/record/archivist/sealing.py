@@ -108,6 +108,9 @@ def _files_up_to(place: Path, last: int) -> list[Path]:
 
 
 def _move_to_sealed(folder: Folder, paths: list[Path]) -> None:
+    if not folder.sealed.exists():  # it was moved away whole
+        folder.sealed.mkdir(mode=0o700)
+        sync_path(folder.path)
     for path in paths:
         path.chmod(READ_ONLY)
         path.replace(folder.sealed / path.name)

@@ -1,10 +1,10 @@
 """Copying a closed segment's entries to a file of its own."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from pathlib import Path
 
 from venue.record.errors import Damaged
-from venue.record.journal.reader import Journal
+from venue.record.journal.entry import Entry
 from venue.record.journal.schema import INSERT_ENTRY, INSERT_INDEX, new_journal
 from venue.record.journal.segments import ENDING, Segment
 from venue.record.journal.sent_index import SPAN, SentIndex
@@ -13,13 +13,11 @@ READ_ONLY = 0o400
 SYNC_BYTES = 4 * 2**20  # so that the live file's syncs never queue behind a whole segment
 
 
-def write_segment(
-    journal: Journal, segment: Segment, place: Path, reached: Callable[[int], None] | None = None
-) -> None:
-    """Every entry is checked on its way. `reached` is told the number of the latest."""
+def write_segment(kind: str, segment: Segment, chunks: Iterable[list[Entry]], place: Path) -> None:
+    """`chunks` follow the chain from the entry before it."""
     index, unsynced_bytes, head = SentIndex(), 0, segment.before
-    with new_journal(place / (segment.name + ENDING), journal.kind, mode=READ_ONLY) as db:
-        for entries in journal.chunks(segment.before, segment.last):
+    with new_journal(place / (segment.name + ENDING), kind, mode=READ_ONLY) as db:
+        for entries in chunks:
             db.executemany(INSERT_ENTRY, entries)
             for entry in entries:
                 index.add(entry)
@@ -31,7 +29,5 @@ def write_segment(
                 db.execute("BEGIN")
                 unsynced_bytes = 0
             head = entries[-1].head
-            if reached:
-                reached(head.number)
         if head != segment.head:
-            raise Damaged(f"{journal.path} is damaged: its catalogue has another entry {segment.last}")
+            raise Damaged(f"the entries for {segment.name} do not end with the hash that the catalogue has")

@@ -6,6 +6,7 @@ backups, and no entry is in two of them.
 
 import os
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 
 import msgspec
@@ -13,7 +14,7 @@ from msgspec import Struct
 
 from venue.record.errors import MissingSegment, RecordError
 from venue.record.folder import Folder, replace_file, sync_parents, sync_path
-from venue.record.journal.entry import Head
+from venue.record.journal.entry import Entry, Head
 from venue.record.journal.log_file import check_log
 from venue.record.journal.reader import Journal
 from venue.record.journal.schema import new_journal
@@ -80,11 +81,19 @@ def _copy(journal: Journal, earlier: dict[Segment, bool], copy: Folder, progress
     head = _write_base(journal, copy)
     segments = _continued(list(earlier), journal, head.number)
     lacking = [segment for segment in segments if not earlier.get(segment)]
+    done, total = 0, _count(lacking)
+
+    def chunks(segment: Segment) -> Iterator[list[Entry]]:
+        nonlocal done
+        for entries in journal.chunks(segment.before, segment.last):
+            yield entries
+            progress("Copying", done := done + len(entries), total)
+
     here: list[Segment] = []
     absent: list[Segment] = []
     for segment in reversed(lacking):  # the newest first, before it can be sealed and moved away
         try:
-            write_segment(journal, segment, copy.sealed, lambda number: progress("Copying", number, head.number))
+            write_segment(journal.kind, segment, chunks(segment), copy.sealed)
             here.append(segment)
         except MissingSegment:
             absent.insert(0, segment)
@@ -96,7 +105,11 @@ def _copy(journal: Journal, earlier: dict[Segment, bool], copy: Folder, progress
     if source.stream_name():
         replace_file(copy.stream, [source.stream.read_bytes()])
     sync_path(copy.path)
-    return Backup(head, sum(each.last - each.first + 1 for each in here), describe_absent(absent))
+    return Backup(head, _count(here), describe_absent(absent))
+
+
+def _count(segments: list[Segment]) -> int:
+    return sum(segment.last - segment.first + 1 for segment in segments)
 
 
 def _write_base(journal: Journal, copy: Folder) -> Head:
