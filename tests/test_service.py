@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.fix_client import FixClient
+from tests.support.http_client import HttpClient
 from tests.support.process import INSTRUMENTS, PASSWORD, VenueProcess, member, wait_until, write_config
 from venue.config.loader import ConfigError, load
 from venue.core.model.commands import Tick
@@ -142,7 +143,8 @@ def test_a_backup_of_a_busy_venue_can_be_restored(venue, tmp_path):
     venue.kill()
     shutil.rmtree(venue.data_dir)
     subprocess.run(["cp", "-a", tmp_path / "backup", venue.data_dir], check=True)
-    assert sell_into_it(venue.start(), reset=True) == ("F", "123400", "400")
+    HttpClient(venue.start().http_port, "olga").post("/ops/resume")
+    assert sell_into_it(venue, reset=True) == ("F", "123400", "400")
 
 
 def test_sighup_adds_a_firm_and_a_bad_change_is_refused_without_disturbing_anyone(venue):

@@ -158,6 +158,7 @@ class Service:
         """Returns how the configuration has changed the record's logins."""
         self.record = self._backend.open_record(self.config)
         self._started.push_async_callback(self.record.close)
+        self._backend.take_up(self.record)
         engine = Engine(self.record.load_table)
         clock = Clock(self.config.sandbox, max(engine.now_us, self.record.time_us))
         self.metrics = Metrics(self.record)

@@ -13,6 +13,7 @@ from venue.core.engine import RULES_VERSION, Engine
 from venue.core.model.commands import Start, Tick
 from venue.fix.gateway import Gateway
 from venue.record.record import Record
+from venue.record.restoring import take_up_backup
 from venue.runtime.clock import Clock
 from venue.runtime.sequencer import Sequencer
 from venue.runtime.stopped import Stopped
@@ -138,6 +139,7 @@ class Rig:
 
     async def _start(self):
         self.record = Record(self.config.data_dir, sandbox=True)
+        take_up_backup(self.record)
         self.disk = Disk(self.record)
         engine = Engine(self.record.load_table)
         clock = Clock(self.config.sandbox, max(engine.now_us, self.record.time_us))

@@ -12,12 +12,13 @@ from tests.simulation import upheaval
 from tests.simulation.auditor.auditor import Auditor
 from tests.simulation.auditor.facts import Violation, require
 from tests.simulation.auditor.hubs import check_delivery
+from tests.simulation.auditor.restores import Restored
 from tests.simulation.wires.door import Door
 from tests.simulation.world import World
 from venue.core.engine import RULES_VERSION, Engine
 from venue.core.kernel.store import LAST
 from venue.core.model.commands import ReviseTrade, Start, Tick
-from venue.core.model.rows import Indication, Order, Recalled, Trade
+from venue.core.model.rows import RESTORES, Indication, Order, Recalled, Restore, Trade
 from venue.core.views.audience import session_messages
 
 BATCH_STEPS = 8
@@ -33,6 +34,7 @@ class Restart(Struct):
     """Start again from the stored rows. With `twin`, the old core is restarted too, and both must then agree."""
 
     twin: bool = False
+    from_backup: bool = False  # of all that was stored, so that the auditor need forget nothing
 
 
 class Reload(Struct):
@@ -78,10 +80,12 @@ class Runner:
                 self._store()
             self.restarts += 1
             self.twin, self.twin_steps = self.engine if action.twin else None, TWIN_STEPS
+            if action.from_backup:
+                self.stored.setdefault(RESTORES, {})[str(self.restarts)] = encode(Restore(self.restarts, 0))
             self.engine = Engine(self._load)
             self.door.restart(self.engine)
             start = Start(f"{self.world.seed} {self.restarts}", RULES_VERSION)
-            self._compare([start], self._handle([start], start, now), now)
+            self._compare([start], self._handle([start], Restored() if action.from_backup else start, now), now)
             action = Reload(self.variant)
         fired = self._fire_timers(now)
         if type(action) is Relist:

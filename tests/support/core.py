@@ -22,6 +22,7 @@ from venue.core.engine import RULES_VERSION, Engine
 from venue.core.kernel.store import LAST
 from venue.core.model import commands
 from venue.core.model.events import Alert, Refused, Report, RequestRefused
+from venue.core.model.rows import RESTORES, Restore
 from venue.core.model.units import SECOND, format_decimal, parse_decimal
 
 STOCK = "0700.HK"  # lot 100, minimum 2,000 shares (US$100,000 at 390), invitation minimum 30,000
@@ -166,6 +167,12 @@ class Core:
         self.do(commands.Start(f"seed {self.new_id()}", RULES_VERSION))
         self.configure()
         self.connect("FEED")
+
+    def restore(self):
+        """Restart, with the stored rows as a backup."""
+        entry = len(self.events)
+        self.stored.setdefault(RESTORES, {})[str(entry)] = msgspec.json.encode(Restore(entry, 0))
+        self.restart()
 
     def configure(self, instruments=None, **changes):
         self._changes += [changes] if changes else []

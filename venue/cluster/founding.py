@@ -14,6 +14,7 @@ from venue.cluster.replication.replica import Replica, check_folder, mark_folder
 from venue.cluster.replication.term import Term
 from venue.config.model import Cluster, Config
 from venue.record.folder import Folder
+from venue.record.restoring import take_up_backup
 from venue.record.upkeep.verify import OnProgress
 
 QUIET_S = 1  # in which a standby would have claimed a released lease
@@ -65,8 +66,8 @@ async def retire(settings: Cluster, group: str) -> None:
 
 async def last_message(stream: Stream) -> tuple[Info, Message | None]:
     info = await stream.info()
-    stored = await stream.message(info.last_seq) if info.last_seq else None
-    return info, decode(stored.data) if stored else None
+    last = (await stream.read(info.last_seq - 1, most=1, expected=True))[0] if info.last_seq else []
+    return info, decode(last[0].data) if last else None
 
 
 async def _move(record: Replica, stream: Stream, settings: Cluster, info: Info, progress: OnProgress) -> int:
@@ -85,6 +86,7 @@ async def _move(record: Replica, stream: Stream, settings: Cluster, info: Info, 
                 f"a node has led stream {stream.name}, and {record.folder.path} has entries that it lacks"
             )
         term = Term(settings, stream, follower.seq, follower.head)
+    take_up_backup(record)  # in the stream, so that whichever node leads first halts
     chunks = record.chunks(term.head)
     mark_folder(record.folder, stream.name)  # first, so that the record cannot grow once any of it has left
     first = term.head.number

@@ -28,7 +28,8 @@ class Engine:
         self.scores = parts.scores
         self.orders, self.trades, self.reporting = parts.orders, parts.trades, parts.reporting
         self.broker_orders, self.traders, self.views = parts.broker_orders, parts.screens, parts.views
-        self.allotments, self.revisions = parts.allotments, parts.revisions
+        self.allotments, self.revisions, self.restores = parts.allotments, parts.revisions, parts.restores
+        self.forward_pricing = parts.forward_pricing
 
     @property
     def now_us(self) -> int:
@@ -47,6 +48,7 @@ class Engine:
             context.begin_run(command.seed, now_us)
             for part in (self._parts.silence, self._parts.interest, self._parts.mark_outs):
                 part.begin_run()
+            self.restores.begin_run()
             self.participants.disconnect_all()
             settle(self._parts)
         if now_us >= context.timers.none_before_us:

@@ -16,6 +16,7 @@ from venue.core.firms.risk import Risk
 from venue.core.handling.changes import OrderChanges
 from venue.core.handling.entry import OrderEntry
 from venue.core.handling.operations import Operations
+from venue.core.handling.restores import Restores
 from venue.core.handling.revaluing import Revaluing
 from venue.core.handling.routing import Router
 from venue.core.handling.session_requests import SessionRequests
@@ -83,6 +84,10 @@ class Parts:
         self._make_invitations()
         self._make_surveillance()
         self._make_views()
+        self.restores = Restores(
+            store, self.context, self.operations, self.orders, self.indications.by_id, self.trades, self.reporting,
+            self.broker_orders,
+        )  # fmt: skip
 
     def _make_markets_and_firms(self) -> None:
         store, context = self.store, self.context
@@ -119,7 +124,9 @@ class Parts:
         self.rounds = Rounds(self.store, context, listing, self.firm_up_rates, orders, self.crossing)
         self.block = BlockBook(listing, orders, self.tries, self.crossing, self.rounds)
         self.limit = LimitBook(context, participants, listing, orders, self.trades)
-        self.forward_pricing = ForwardPricing(context, self.markets, self.trades, self.reporting, self.revisions)
+        self.forward_pricing = ForwardPricing(
+            context, self.markets, listing, self.trades, self.reporting, self.revisions
+        )
         self.close = ForwardBook("close", context, participants, listing, orders, self.forward_pricing)
         self.vwap = ForwardBook("vwap", context, participants, listing, orders, self.forward_pricing)
         orders.books = {"block": self.block, "limit": self.limit, "close": self.close, "vwap": self.vwap}

@@ -63,8 +63,9 @@ def handlers(p: Parts) -> dict[type[commands.Command], Callable[[Any], object]]:
         commands.AnswerInstruction: p.allotments.answer,
         # Staff
         commands.Halt: p.operations.halt,
-        commands.Resume: p.operations.resume,
+        commands.Resume: p.restores.resume,
         commands.ForceCancel: p.operations.force_cancel,
+        commands.EndIndications: p.indication_endings.force,
         commands.SuspendFirm: p.operations.suspend_firm,
         commands.RestrictStock: p.operations.restrict_stock,
         commands.BarConditionals: p.participants.bar,
@@ -79,7 +80,7 @@ def handlers(p: Parts) -> dict[type[commands.Command], Callable[[Any], object]]:
 
 
 def connect(p: Parts) -> None:
-    for subject in (_orders, _trades, _indications, _conduct, _the_day, _sessions, _standing):
+    for subject in (_orders, _trades, _indications, _conduct, _the_day, _sessions, _standing, _restores):
         subject(p)
 
 
@@ -141,7 +142,9 @@ def _trades(p: Parts) -> None:
     p.reporting.on_holder.leads_to(p.allotments.holder_changed)
     p.reporting.on_taken.leads_to(lambda trade: p.shelf.release([trade]))
     p.shelf.on_trades.leads_to(p.lookback.released)
-    p.revisions.on_revising.leads_to(lambda command: p.indications.recall(command.indications))
+    p.revisions.on_revising.leads_to(
+        lambda command: p.indications.recall(command.indications), p.forward_pricing.price_overdue
+    )
     p.revisions.on_revised.leads_to(p.allotments.revised, p.lookback.revised)
 
 
@@ -259,3 +262,8 @@ def _standing(p: Parts) -> None:
     # What is allowed may have changed, by the operator's act or by a new configuration.
     p.operations.on_restriction.leads_to(p.order_endings.enforce, p.indication_endings.enforce, review_invitations)
     p.listing.on_listed_adv.leads_to(p.volumes.forget_days)
+
+
+def _restores(p: Parts) -> None:
+    p.restores.on_restore.leads_to(p.reporting.restored, p.broker_orders.restored, p.allotments.restored)
+    p.restores.on_resume.leads_to(p.reporting.review, p.forward_pricing.give_up_overdue)

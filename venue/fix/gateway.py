@@ -36,6 +36,8 @@ class Gateway(Collector):
         self._sessions: dict[str, Session] = {}
         self._ticking: asyncio.Task[None] | None = None
         self._set_sessions(config, record.time_us or sequencer.clock.now_us())
+        for session in self._sessions.values() if sequencer.engine.restores.is_due else ():
+            session.restored()
 
     @property
     def next_reset_us(self) -> int | None:

@@ -84,6 +84,13 @@ class Record:
         self._journal.store(entry, sent=sent)
         self.archive.note(entry.number, weight(entry, dropped_rows))
 
+    def mirror(self, entries: list[Entry]) -> None:
+        """Store entries that the core did not make, such as another node's, and keep the rows ready to be loaded."""
+        assert self._state is not None
+        self._journal.store(*entries)
+        for entry in entries:
+            self.archive.note(entry.number, weight(entry, self._state.apply(entry)))
+
     async def sent_messages(
         self, session: str, epoch: int, first_seq: int, last_seq: int, most_bytes: int
     ) -> list[Sent]:

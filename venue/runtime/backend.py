@@ -8,6 +8,7 @@ from venue.core.model.setup import Setup
 from venue.record.errors import RecordError
 from venue.record.folder import Folder
 from venue.record.record import Record
+from venue.record.restoring import mark_older_backup, take_up_backup
 from venue.runtime.clock import Clock
 from venue.runtime.sequencer import Journal, Sequencer
 
@@ -28,7 +29,12 @@ class Backend:
                 f"{folder.path} belongs to a cluster (stream {stream}), and the configuration has no `cluster`. "
                 f"To leave the cluster for good, stop all its nodes and remove {folder.stream}"
             )
+        mark_older_backup(folder)
         return Record(config.data_dir, config.sandbox is not None, config.record)
+
+    def take_up(self, record: Record) -> None:
+        """Before the core is loaded."""
+        take_up_backup(record)
 
     def sequencer(self, engine: Engine, journal: Journal, clock: Clock) -> Sequencer:
         return Sequencer(engine, journal, clock)

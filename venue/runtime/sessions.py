@@ -36,6 +36,7 @@ class SessionState(Struct):
     next_reset: datetime | None  # by the venue's clock
     cause: str | None  # of its latest incident
     cause_time: datetime | None
+    restored: bool = False  # its numbers are a backup's, and it has not logged on since
 
 
 class Incident(Struct):

@@ -1,5 +1,7 @@
 """The network and the operator. What they break they mostly mend soon after, so that trading goes on."""
 
+import random
+
 from tests.simulation.auditor.market.lists import is_carried
 from tests.simulation.runner import Relist, Reload, Restart
 from tests.simulation.world import BROKERS, DESKS, FEED, MEMBERS, PARTNERS
@@ -11,7 +13,7 @@ FIRMS = (*MEMBERS, *DESKS, *PARTNERS)
 
 class Network:
     def __init__(self, run):
-        self.run, self.facts = run, run.facts
+        self.run, self.facts, self.losses = run, run.facts, random.Random(f"lost disks {run.seed}")
 
     def drop(self):
         session = self.run.pick((FEED, *BROKERS, *BROKERS, *(name.upper() for name in FIRMS)))
@@ -28,7 +30,18 @@ class Network:
         run.now += run.pick((0, 1, SECOND, 5 * SECOND, 40 * SECOND, 4_000 * SECOND))
         for session in (FEED, *BROKERS):
             run.later(run.pick((0, 1, 1, 2 * SECOND, 15 * SECOND)), self.connect, session)
-        return Restart(twin=run.rng.random() < 0.5)
+        twin = run.rng.random() < 0.5
+        return self._restore() if self.losses.random() < 0.25 else Restart(twin)
+
+    def _restore(self):
+        """The operator reconciles for a while, or for the night."""
+        run, operator, pick = self.run, self.run.operator, self.losses.choice
+        run.now += pick((0, 0, 0, 20_000, 86_400)) * SECOND
+        down_us, halted_us = run.now - self.facts.now, pick((1, 20, 60, 60)) * SECOND
+        for act in (operator.clear, operator.clear, operator.revise, operator.price_overdue, operator.end_indication):
+            run.later(down_us + self.losses.randrange(halted_us), act)
+        run.later(down_us + halted_us, c.Resume, "olga")
+        return Restart(from_backup=True)
 
 
 class Operator:
@@ -127,6 +140,14 @@ class Operator:
             revision.price = run.pick((None, trade.price + tick))
             revision.quantity = run.pick((None, trade.quantity - lot, trade.quantity - lot, trade.quantity + lot))
         return revision
+
+    def price_overdue(self):
+        trade = next((trade for trade in self.auditor.reporting.indicative.values() if trade.overdue), None)
+        return trade and c.ReviseTrade("olga", trade.id, "correct", "the broker's figure", price=trade.price)
+
+    def end_indication(self):
+        live = [indication.id for indication in self.run.stock().indications]
+        return c.EndIndications("olga", self.run.pick(["", "nothing", *live]))
 
     def clear(self):
         waiting = list(self.auditor.reporting.waiting.values())

@@ -11,6 +11,7 @@ class Division:
     """Its accounts all begin with `name`. `order` is set if they are that order's own."""
 
     stands, is_cancelled, told_taken, order, seen = True, False, False, None, None
+    by_staff = False  # they pass on its instructions while a restored venue is in doubt (OPS-4), unseen here
 
     def __init__(self, name, session, client_id, stock, fills, accounts):
         self.name, self.session, self.client_id, self.stock = name, session, client_id, stock
@@ -78,12 +79,15 @@ class Allocations:
             self._allocate(command)
         elif type(command) is AnswerInstruction:
             self._answered(command)
+        for division in self.divisions if self.facts.in_doubt else ():
+            division.by_staff = True
         for event in events:
             if type(event) is BrokerAllocation:
                 self._instruction(event)
         is_news = self.answers or type(command) is AnswerInstruction or any(type(e) is BrokerAllocation for e in events)
         for division in self.divisions if is_news else moved:
-            self._check(division)
+            if not division.by_staff:
+                self._check(division)
 
     def _heard(self, division, status, code=""):
         """Whether its client was told this, or need not be."""
@@ -168,6 +172,9 @@ class Allocations:
         division = self.by_instruction.get(command.instruction_id)
         if division not in self.divisions or division.latest[command.session] != command.instruction_id:
             return
+        if division.by_staff:  # they may hold a later one
+            division.stands &= command.taken or not self._heard(division, "rejected", "broker_rejected")
+            return
         if command.taken:
             division.taken.add(command.instruction_id)
             return
@@ -186,7 +193,8 @@ class Allocations:
             return
         before = division.held.get(told.session) or division.kept.pop(told.session, None)
         division.latest[told.session] = told.instruction_id
-        require(told.ref_id == (before.instruction_id if before else ""), "ORD-9", "names the wrong one:", told, before)
+        is_right = division.by_staff or told.ref_id == (before.instruction_id if before else "")
+        require(is_right, "ORD-9", "names the wrong one:", told, before)
         require((told.action != "new") == bool(told.ref_id), "ORD-9", "the wrong kind of instruction:", told)
         division.held[told.session] = None if told.action == "cancel" else told
         division.before[told.instruction_id], self.by_instruction[told.instruction_id] = before, division

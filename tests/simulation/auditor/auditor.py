@@ -15,6 +15,7 @@ from tests.simulation.auditor.market.feed import Feed
 from tests.simulation.auditor.market.news import BrokerSays, FeedSays, FeedStatus
 from tests.simulation.auditor.orders import Orders
 from tests.simulation.auditor.reporting import Fill, Reporting, Trade
+from tests.simulation.auditor.restores import Restored, Restores
 from tests.simulation.auditor.traders import Traders
 from venue.core.model import commands as c
 from venue.core.model import events as e
@@ -29,6 +30,7 @@ class Auditor:
         self.orders = orders = Orders(facts, ledger, self.books)
         self.reporting = Reporting(facts, ledger)
         self.allocations = Allocations(facts, ledger)
+        self.restores = Restores(facts, self.reporting)
         self.alerts = Alerts(facts)
         self.feed = Feed(facts, self.reporting, self.alerts)
         self.brokers = Brokers(facts, ledger, self.books, self.reporting.trades, self.alerts)
@@ -59,6 +61,7 @@ class Auditor:
             c.Halt: self._halt,
             c.Resume: self._resume,
             c.ForceCancel: self._force_cancel,
+            c.EndIndications: lambda command: self.traders.end_all(lambda i: command.indication_id in ("", i.id)),
             c.SuspendFirm: self._suspend,
             c.BarConditionals: self._bar,
             c.RestrictStock: self._restrict,
@@ -83,7 +86,9 @@ class Auditor:
         facts, kind = self.facts, type(command)
         self.events, self.refusal = events, None
         self.traders.begin(events, screens)
-        if kind is c.Start:
+        if kind is Restored:
+            self.restores.begin(events)
+        if kind in (c.Start, Restored):
             self._restart(now, events)
         else:
             facts.advance(now)
@@ -96,6 +101,7 @@ class Auditor:
             for event in events:
                 if handler := self.on_event.get(type(event)):
                     handler(event)
+        self.restores.check(command, events)
         self.allocations.observe(command, events)
         self._check()
 
@@ -335,6 +341,7 @@ class Auditor:
     def _resume(self, command):
         if (command.symbol, command.market) in self.facts.halts:
             self._check_notices(False)
+        self.restores.resume(command)
         self.facts.halts.discard((command.symbol, command.market))
         self.facts.touch_all()
 

@@ -163,6 +163,7 @@ class Facts:
         self.now, self.started_us, self.fx = 0, 0, {}
         self.markets, self.stocks, self.firms, self.sessions = {}, {}, {}, {}
         self.connected, self.halts = set(), set()
+        self.in_doubt = False  # from a restore until the venue resumes (OPS-4)
         self.touched = {}  # the stocks to check once the command is over
         self.on_book_end, self.on_day_end, self.on_day_start = [], [], []
         self.deadlines, self.numbers = [], itertools.count(1)

@@ -5,7 +5,7 @@ from tests.simulation.auditor.facts import require
 
 class Trade:
     holder = report_id = waiting_us = None
-    taken = resolved = revised = cancelled = taken_back = reportable = routed = False
+    taken = resolved = revised = cancelled = taken_back = reportable = routed = overdue = False
 
     def __init__(self, trade_id, stock, book, quantity, price, now, indicative=False):
         self.id, self.stock, self.book, self.quantity, self.price = trade_id, stock, book, quantity, price
@@ -52,7 +52,7 @@ class Reporting:
         market, due = trade.stock.market, trade.time_us
         terms, tomorrow = market.spec.reporting, market.trading_day(trade.day, 1)
         if trade.book in ("close", "vwap"):
-            due = market.at(tomorrow, terms.forward_at_s)
+            due = market.at(tomorrow, terms.forward_at_s) if trade.day == market.day else self.facts.now
         else:
             for delay in terms.half_day_delays if market.half else terms.delays:
                 if market.at(trade.day, delay.hours.start_s) <= due < market.at(trade.day, delay.hours.end_s):
@@ -76,14 +76,25 @@ class Reporting:
     def alert(self, alert):
         self.alerts.discard((alert.kind, alert.subject))
 
-    def _offer(self, trade):
+    def _offer(self, trade, asked=False):
         """Its turn with the next broker begins."""
-        if trade.cancelled or not trade.reportable:
+        if trade.cancelled or trade.resolved or not trade.reportable:
             return
         trade.holder, trade.waiting_us, self.waiting[trade.id], self.review = None, self.facts.now, trade, True
-        if self._in_turn(trade)[1:] or self._in_turn(trade) != self._taker(trade):
+        if self.facts.in_doubt and not asked:
+            trade.skipped.update(trade.stock.market.spec.brokers)
+        elif self._in_turn(trade)[1:] or self._in_turn(trade) != self._taker(trade):
             wait_us = trade.stock.market.spec.reporting.connect_wait_us
             self.facts.when(self.facts.now + wait_us, self._waited, trade, self.facts.now)
+
+    def restored(self):
+        for trade in list(self.waiting.values()):
+            self._offer(trade)
+
+    def resumed(self):
+        self.review = True
+        for trade in [trade for trade in self.indicative.values() if trade.overdue]:
+            self._cancel(trade)
 
     def _waited(self, trade, since_us):
         if trade.id in self.waiting and trade.waiting_us == since_us and (brokers := self._in_turn(trade)):
@@ -164,7 +175,7 @@ class Reporting:
                 return
             trade.rejected_by, trade.skipped = set(), set()
             if trade.holder is None:
-                self._offer(trade)
+                self._offer(trade, asked=True)
 
     def revise(self, command, refused):
         trade = self.trades.get(command.trade_id)
@@ -186,6 +197,8 @@ class Reporting:
             require((command.quantity or 0) <= trade.executed, "RPT-5", "the quantity was raised:", command)
             trade.quantity, trade.price = command.quantity or trade.quantity, command.price or trade.price
             self._tell(trade, command.quantity or trade.executed, command.price)
+            if trade.overdue and trade.indicative and command.price:
+                self._make_final(trade)
         trade.revised = True
         if trade.holder:
             self.revisions[trade.id], self.review = trade, True
@@ -226,12 +239,16 @@ class Reporting:
                 trade.price = price
                 self._tell(trade, trade.quantity, price)
         for trade in list(self.indicative.values()):
-            if trade.stock is stock and trade.book == book:
-                del self.indicative[trade.id]
-                trade.price, trade.indicative = price, False
+            if (trade.stock, trade.book, trade.day) == (stock, book, stock.market.day):
+                trade.price = price
                 self._tell(trade, trade.quantity, price)
-                self._schedule(trade)
+                self._make_final(trade)
         return bool(final)
+
+    def _make_final(self, trade):
+        del self.indicative[trade.id]
+        trade.indicative = False
+        self._schedule(trade)
 
     def _day_started(self, market):
         if "close" in market.spec.books:
@@ -240,12 +257,14 @@ class Reporting:
     def _unpriced(self, market):
         for trade in list(self.indicative.values()):
             if trade.stock.market is market:
-                self._cancel(trade)
+                trade.overdue = True
+                if not self.facts.in_doubt:
+                    self._cancel(trade)
 
     def check(self):
         require(not self.owed, "RPT-5", "a client was not told of a revision:", self.owed)
         require(not self.alerts, "RPT-3", "no alert was raised:", self.alerts)
-        if self.review:
+        if self.review and not self.facts.in_doubt:
             self.review = False
             for trade in self.waiting.values():
                 require(not self._taker(trade), "RPT-2", "not reported, though due and a broker is there:", trade)

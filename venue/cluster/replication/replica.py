@@ -10,7 +10,7 @@ from venue.record.batch import Batch
 from venue.record.folder import Folder, replace_file
 from venue.record.journal.entry import Entry, Head
 from venue.record.record import Record, mass_drops
-from venue.record.recovery.recovery import weight
+from venue.record.restoring import mark_older_backup
 
 
 class Replica(Record):
@@ -20,6 +20,7 @@ class Replica(Record):
 
     def __init__(self, data_dir: Path, sandbox: bool, stream_name: str, settings: RecordSettings | None = None) -> None:
         check_folder(Folder(data_dir), stream_name)
+        mark_older_backup(Folder(data_dir))
         super().__init__(data_dir, sandbox, settings)
         self.before_storing: Callable[[Batch], Awaitable[None]] = _nothing
 
@@ -35,13 +36,6 @@ class Replica(Record):
 
     def head_at(self, number: int) -> Head:
         return self._journal.head_at(number)
-
-    def mirror(self, entries: list[Entry]) -> None:
-        """Store another node's entries, and keep the rows ready for a takeover."""
-        assert self._state is not None
-        self._journal.store(*entries)
-        for entry in entries:
-            self.archive.note(entry.number, weight(entry, self._state.apply(entry)))
 
     async def append(self, batch: Batch) -> None:
         entry, dropped_rows = self.encode(batch), mass_drops(batch.changes)

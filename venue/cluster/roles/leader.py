@@ -60,6 +60,9 @@ class Leader(Backend):
     def open_record(self, config: Config) -> Record:
         return self._record
 
+    def take_up(self, record: Record) -> None:
+        """A leader has all that the stream has, whatever its folder began as."""
+
     def sequencer(self, engine: Engine, journal: Journal, clock: Clock) -> Sequencer:
         self._sequencer = LeasedSequencer(engine, journal, clock, self.term)
         return self._sequencer

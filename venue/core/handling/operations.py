@@ -54,11 +54,13 @@ class Operations:
             standing.reason = command.reason or standing.reason
             self._halts.save(key, standing)
         else:
-            self._halts.save(key, StandingHalt(symbol, market, command.by, self._context.now_us, command.reason))
-            self.mark_halted()
-            self._announce(True, symbol, market)
+            self._impose(StandingHalt(symbol, market, command.by, self._context.now_us, command.reason))
         if command.cancel_orders:
             self._cancel(lambda order: symbol in ("", order.symbol) and market in ("", order.market), HALTED)
+
+    def halt_afresh(self, by: str, reason: str) -> None:
+        """As a run starts. Sessions are told even if the venue was halted, as they may have heard it resume (OPS-4)."""
+        self._impose(StandingHalt("", "", by, self._context.started_us, reason))
 
     def resume(self, command: Resume) -> None:
         # A halt can outlast its stock or market, and must still be liftable.
@@ -103,6 +105,11 @@ class Operations:
         prices.restricted_for = (command.reason or prices.restricted_for) if command.restricted else ""
         self._listing.restate(stock)
         self.on_restriction.send()
+
+    def _impose(self, halt: StandingHalt) -> None:
+        self._halts.save(_key(halt.symbol, halt.market), halt)
+        self.mark_halted()
+        self._announce(True, halt.symbol, halt.market)
 
     def _scope(self, command: Halt | Resume) -> tuple[str, str]:
         if command.symbol and command.market:

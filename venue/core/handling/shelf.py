@@ -103,6 +103,10 @@ class Shelf:
         """Leave the day's finished orders and reported trades to history."""
         orders, trades = self._broker_orders.needed()
         trades.update(ticket.trade_id for ticket in self._reporting.tickets.values())
+        for trade in self._trades.by_id.values() if self._context.in_doubt else ():
+            if trade.state == "indicative":
+                trades.add(trade.id)
+                orders.update(fill.order_id for fill in trade.fills)
         self._orders.retire((market.code, "") if self._markets.is_first(market) else (market.code,), orders)
         self._trades.retire(market.code, trades)
         self._broker_orders.retire(market.code)

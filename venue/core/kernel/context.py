@@ -16,6 +16,9 @@ class Context:
         self._rank = self._counters.rows.get("rank", 0)
         self.timers = Timers(store)
         self.events: list[Event] = []
+        # Set by `handling/restores.py`, for the parts below it (OPS-4).
+        self.in_doubt = False
+        self.restored_us = self.skipped_numbers = 0
         self.begin_run("", 0)
 
     def begin_run(self, seed: str, now_us: int) -> None:

@@ -156,6 +156,11 @@ class BrokerOrders:
             raise Refusal("not_found", "no such order is out with a broker", "RPT-4")
         self._finish(piece)
 
+    def restored(self) -> None:
+        for piece in self.out.values():
+            piece.cancels += self._context.skipped_numbers
+            self._table.save(piece.id, piece)
+
     def needed(self) -> tuple[set[str], set[str]]:
         """The orders and trades that must outlast the day, because a broker has yet to answer."""
         pieces = self.out.values()

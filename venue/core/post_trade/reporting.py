@@ -7,6 +7,7 @@ A ticket is a report that no broker has yet taken:
                         └───────────────rejected───────────────┘
 
 Only a rejection moves a sent ticket on. Silence raises an alert, so that no trade is ever with two brokers.
+For the same reason, while a restored venue is in doubt (OPS-4), what comes due waits as an exception for the operator.
 """
 
 from collections.abc import Sequence
@@ -26,6 +27,7 @@ from venue.core.model.units import SECOND
 from venue.core.post_trade.trades import Trades
 
 __all__ = ["Action", "Reporting", "Ticket"]
+_IN_DOUBT = "it may have been reported after the backup was made"
 
 
 class Reporting:
@@ -88,7 +90,9 @@ class Reporting:
             self._except(self._open(trade, action, self._context.now_us), trade, "the broker rejected the revision")
 
     def clear(self, command: ClearException) -> None:
-        states = ("exception",) if command.action == "retry" else ("exception", "sent")
+        states = ["exception"] if command.action == "retry" else ["exception", "sent"]
+        if self._context.in_doubt and command.action == "resolve":
+            states += ["held", "waiting"]
         tickets = [ticket for ticket in self.of_trade(command.trade_id) if ticket.state in states]
         if not tickets:
             raise Refusal("not_found", "that trade is not in the exception queue", "RPT-2")
@@ -101,22 +105,30 @@ class Reporting:
         self._trades.save(trade)
         for ticket in tickets:
             if command.action == "retry":
-                self._offer(ticket, trade)
+                self._take_turn(ticket, trade, "")
             else:
                 self._close(ticket)
         self.on_holder.send(trade)
 
     def review(self) -> None:
         """Send what was waiting for a broker that is now there."""
+        if self._context.in_doubt:
+            return
         for ticket in [ticket for ticket in self.tickets.values() if ticket.state in ("waiting", "exception")]:
             trade = self._trades.by_id[ticket.trade_id]
             wanted = [ticket.broker] if ticket.state == "waiting" else self._brokers(ticket, trade)
             if broker := next((name for name in wanted if name in self._participants.connected), None):
                 self._send(ticket, trade, broker)
 
+    def restored(self) -> None:
+        for ticket in [ticket for ticket in self.tickets.values() if ticket.state == "waiting"]:
+            self._except(ticket, self._trades.by_id[ticket.trade_id], _IN_DOUBT)
+
     def _due_us(self, trade: Trade, stock: Stock) -> int:
         market, now_us = stock.market, self._context.now_us
         forward_at_s = market.setup.reporting.forward_at_s
+        if trade.day < market.day and trade.book in ("close", "vwap"):
+            return now_us
         if trade.book in ("close", "vwap") and forward_at_s is not None:
             return market.report_us(forward_at_s, next_day=True)
         for start_us, end_us, due_us in market.report_delays:
@@ -129,6 +141,12 @@ class Reporting:
         return [name for name in brokers if name not in trade.rejected_by] if trade.rejected_by else brokers
 
     def _offer(self, ticket: Ticket, trade: Trade, after: str = "") -> None:
+        if self._context.in_doubt:
+            self._except(ticket, trade, _IN_DOUBT)
+        else:
+            self._take_turn(ticket, trade, after)
+
+    def _take_turn(self, ticket: Ticket, trade: Trade, after: str) -> None:
         """Give the next broker its turn: the one behind `after`, or else the first."""
         market, connected = self._listing.stocks[trade.symbol].market.setup, self._participants.connected
         willing = self._brokers(ticket, trade)
@@ -177,6 +195,7 @@ class Reporting:
                 previous_day=trade.day != market.day,
                 ref_report_id=earlier,
                 time_us=self._context.now_us,
+                maybe_again=trade.time_us <= self._context.restored_us and ticket.action == "new",
             )
         )
         for listener in self.on_holder.listeners:
@@ -239,6 +258,8 @@ class Reporting:
         self._context.alert("report_exception", f"A trade is in the exception queue: {reason}.", trade.id)
 
     def _open(self, trade: Trade, action: Action, due_us: int) -> Ticket:
+        if trade.reports and trade.time_us <= self._context.restored_us:
+            trade.reports = max(trade.reports, self._context.skipped_numbers)
         trade.reports += 1
         self._trades.save(trade)
         ticket = Ticket(f"{trade.id}-{trade.reports}", trade.id, action, due_us, "held")

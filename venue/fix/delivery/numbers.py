@@ -38,6 +38,7 @@ class Numbers(Row):
     firm: str = ""  # whose messages these are
     reset_due_us: int = 0  # its next scheduled reset, by the venue's clock
     reset_us: int = 0  # its schedule has been kept up to this time, which may be a little ahead
+    restored: bool = False  # these came from a backup, and no Logon or operator has confirmed them since (OPS-4)
 
     def owe(self, first: int, last: int, seen: bool = False) -> None:
         self.settle(first, last)
@@ -100,6 +101,9 @@ class Numbers(Row):
     def recover(self, last_batch: int) -> None:
         """The venue died with this session connected, so it cannot know what was written to it last."""
         self.connected = False
-        self.owed = tuple(Span(span.epoch, span.first, span.last, seen=True) for span in self.owed)
+        self.may_have_seen_all()
         if self.batch == last_batch and self.batch_first < self.next_out:
             self.owe(self.batch_first, self.next_out - 1, seen=True)
+
+    def may_have_seen_all(self) -> None:
+        self.owed = tuple(Span(span.epoch, span.first, span.last, seen=True) for span in self.owed)

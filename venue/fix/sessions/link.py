@@ -165,7 +165,7 @@ class Link:
         succeeded = "logged_on" in happened
         if succeeded:
             self._logon = message
-            self._outbox.numbers.next_in = self._layer.next_in
+            self._outbox.numbers.next_in, self._outbox.numbers.restored = self._layer.next_in, False
             self._outbox.changed()
             if self._settings.connect:
                 self._post.in_turn(self._opening.take_up_reset)

@@ -10,6 +10,7 @@ from functools import partial
 import structlog
 
 from venue.config.model import Address, Config, FixSession
+from venue.core.model.terms import CLIENT_ROLES
 from venue.core.model.units import SECOND
 from venue.fix.delivery.outbox import Outbox
 from venue.fix.diagnosis.causes import MOST_CLOCK_DIFFERENCE_S
@@ -34,6 +35,10 @@ _NEED_A_NEW_CONNECTION = (
     "firm", "role", "version", "drop_copy", "depth", "connect", "connect_tls",
     "username", "sender_comp_id", "sender_sub_id", "target_sub_id", "deliver_to",
 )  # fmt: skip
+_RESTORED = (
+    "the venue was restored from a backup and has lost this session's latest messages: "
+    "log on with ResetSeqNumFlag(141)=Y, and check your orders and fills with the operator"
+)
 
 
 class Session:
@@ -89,6 +94,7 @@ class Session:
             next_reset=datetime.fromtimestamp(self.reset_due_us // SECOND, UTC) if self.reset_due_us else None,
             cause=self.logbook.latest_logged if discreet or latest is None else latest.cause,
             cause_time=latest.time if latest else None,
+            restored=numbers.restored,
         )
 
     def set_numbers(self, next_in: int | None, next_out: int | None) -> bool:
@@ -97,10 +103,20 @@ class Session:
         if self.link or outbox.live:
             return False
         self.keep_schedule()
+        outbox.numbers.restored &= not next_in
         outbox.numbers.next_in = next_in or outbox.numbers.next_in
         outbox.numbers.next_first_seq = next_out or outbox.numbers.next_first_seq
         outbox.changed()
         return True
+
+    def restored(self) -> None:
+        """What the backup still owed may have been delivered since. A broker must not be given an order twice."""
+        outbox = self.peer.outbox
+        outbox.numbers.restored = True
+        outbox.numbers.may_have_seen_all()
+        if self.settings.role == "broker":
+            outbox.numbers.owed = ()
+        outbox.changed()
 
     def can_become(self, settings: FixSession) -> bool:
         """Whether new settings can apply without a new connection."""
@@ -141,6 +157,8 @@ class Session:
             raise Refused("gone", connection.end_cause or "the session has been removed", name)
         if self._has_reset_early(logon):
             self._reset()
+        if self._would_resend_lost_orders(logon):
+            raise Refused("restored", _RESTORED, name, logon)
         self.logbook.hide(as_text(logon.password) if self.settings.password else "")
         self._connect(connection).receive(text)
 
@@ -176,6 +194,11 @@ class Session:
         clock, starts_again = self._post.sequencer.clock, logon.seq == 1 < self.peer.outbox.numbers.next_in
         is_near = not clock.still and 0 < self.reset_due_us - clock.now_us() <= MOST_CLOCK_DIFFERENCE_S * SECOND
         return is_near and starts_again and logon.fields.get("141") != "Y"
+
+    def _would_resend_lost_orders(self, logon: Inbound) -> bool:
+        """To fill the gap its engine would repeat orders that have been answered, and perhaps filled (OPS-4)."""
+        numbers, trades = self.peer.outbox.numbers, self.settings.role in CLIENT_ROLES and not self.settings.drop_copy
+        return numbers.restored and trades and logon.seq > numbers.next_in and logon.fields.get("141") != "Y"
 
     def _reset(self) -> None:
         outbox, due_us = self.peer.outbox, self.reset_due_us

@@ -24,6 +24,7 @@ from venue.record.journal.witnesses import check_witness, pack_head, remembered_
 from venue.record.recovery.kept_messages import keep_messages
 from venue.record.recovery.recovery import collector_paused, recover
 from venue.record.recovery.snapshot import write_snapshot
+from venue.record.restoring import mark_backup
 from venue.record.upkeep.file_check import OnProgress
 
 CONTENTS = "contents.json"
@@ -72,6 +73,15 @@ def back_up(
     return backup
 
 
+def has_its_own_segments(backup: Folder) -> bool:
+    """Whether whatever it lacks was left to earlier backups."""
+    try:
+        with Journal(backup) as journal:
+            return all(_listed(journal).values())
+    except RecordError:
+        return False
+
+
 def _copy(journal: Journal, earlier: dict[Segment, bool], copy: Folder, progress: OnProgress) -> Backup:
     source = journal.folder
     for folder in (copy.derived, copy.base, copy.sealed):
@@ -104,6 +114,7 @@ def _copy(journal: Journal, earlier: dict[Segment, bool], copy: Folder, progress
     replace_file(copy.last_stop, [pack_head(head)])
     if source.stream_name():
         replace_file(copy.stream, [source.stream.read_bytes()])
+    mark_backup(copy)
     sync_path(copy.path)
     return Backup(head, _count(here), describe_absent(absent))
 

@@ -6,6 +6,7 @@ from venue.core.engine import RULES_VERSION, Engine
 from venue.core.kernel.store import LAST
 from venue.core.model.commands import Start
 from venue.core.model.events import Event
+from venue.core.model.rows import RESTORES
 from venue.record.batch import NOT_THE_CORES
 from venue.record.errors import RecordError
 from venue.record.journal.entry import Entry
@@ -35,6 +36,8 @@ class Replay:
 
     def check(self, entry: Entry, before: State | None) -> None:
         steps_json = entry.steps_json
+        if steps_json == b"[]" and decode_tables(entry.changes_json).keys() == {RESTORES}:
+            return  # the record's own note, which the next run's core is loaded with
         # Another version's commands may mean nothing to this one, so only its Start is read.
         if before and _START in steps_json[:40]:
             self._begin_run(msgspec.json.decode(_decode_loosely(steps_json)[0][1], type=Start), before)

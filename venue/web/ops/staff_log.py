@@ -99,6 +99,8 @@ def _in_words(command: commands.Command) -> str:
             return f"Cancelled every order {f'of {command.firm}' if command.firm else f'in {command.symbol}'}"
         case commands.ForceCancel() | commands.CancelOrder():
             return "Cancelled an order"
+        case commands.EndIndications():
+            return "Ended an indication" if command.indication_id else "Ended every indication"
         case commands.SuspendFirm():
             return f"{'Suspended' if command.suspended else 'Reinstated'} {command.firm}"
         case commands.BarConditionals():

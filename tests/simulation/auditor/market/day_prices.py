@@ -34,7 +34,7 @@ class DayPrices:
             self.facts.when(market.at(market.day, hours.end_s) - WARNING_US, self._warn, market)
 
     def _warn(self, market):
-        if any(trade.stock.market is market for trade in self.reporting.indicative.values()):
+        if any(t.stock.market is market and not t.overdue for t in self.reporting.indicative.values()):
             self.alerts.must("price_missing")
 
     def from_feed(self, stock, kind, price):

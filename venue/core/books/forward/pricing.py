@@ -3,8 +3,10 @@
 from venue.core.kernel.context import Context
 from venue.core.market.day import MarketDay
 from venue.core.market.day_prices import Kind, day_price
+from venue.core.market.listing import Listing
 from venue.core.market.passing_days import Markets
 from venue.core.market.stock import Stock
+from venue.core.model.commands import ReviseTrade
 from venue.core.model.rows import Order, Trade
 from venue.core.model.units import MINUTE, format_decimal, is_far
 from venue.core.post_trade.reporting import Reporting
@@ -19,11 +21,13 @@ class ForwardPricing:
         self,
         context: Context,
         markets: Markets,
+        listing: Listing,
         trades: Trades,
         reporting: Reporting,
         revisions: Revisions,
     ) -> None:
         self._context, self._trades, self._reporting, self._revisions = context, trades, reporting, revisions
+        self._markets, self._listing = markets, listing
         self._todays: dict[str, list[Trade]] = {}  # by symbol
         for trade in trades.by_id.values():
             if trade.book in ("close", "vwap") and trade.day == markets.by_code[trade.market].day:
@@ -70,15 +74,36 @@ class ForwardPricing:
 
     def give_up(self, market: MarketDay) -> None:
         """By the trade's market, which its orders leave with, as a reload may since have moved its stock."""
+        if self._context.in_doubt:  # the price may have come in the time that the restore lost (OPS-4)
+            return
         for symbol in sorted(self._todays):
             for trade in self._todays[symbol]:
                 if trade.market == market.code and trade.state == "indicative":
-                    self._revisions.cancel(trade, "no_price", f"no {trade.book} price came in time", "FWD-4")
+                    self._cancel(trade)
+
+    def give_up_overdue(self) -> None:
+        for trade in [trade for trade in self._trades.by_id.values() if self.is_overdue(trade)]:
+            self._cancel(trade)
+
+    def is_overdue(self, trade: Trade) -> bool:
+        """Only while a restored venue is in doubt does an indicative trade outlast its time."""
+        market = self._markets.by_code[trade.market]
+        return trade.state == "indicative" and (trade.day < market.day or self._context.now_us >= market.prices_due_us)
+
+    def price_overdue(self, command: ReviseTrade) -> None:
+        """No day's price will reach it now, so the one that the operator gives is final."""
+        trade = self._trades.by_id.get(command.trade_id)
+        if trade and command.action == "correct" and command.price and self.is_overdue(trade):
+            trade.state = "final"
+            self._reporting.submit(trade, self._listing.stocks[trade.symbol])
 
     def end_day(self, market: MarketDay) -> None:
         self.give_up(market)
         others = {symbol: [t for t in trades if t.market != market.code] for symbol, trades in self._todays.items()}
         self._todays = {symbol: trades for symbol, trades in others.items() if trades}
+
+    def _cancel(self, trade: Trade) -> None:
+        self._revisions.cancel(trade, "no_price", f"no {trade.book} price came in time", "FWD-4")
 
     def _remind(self, code: str) -> None:
         """A feed that sends its close once, during the auction and unchanged, has given none."""

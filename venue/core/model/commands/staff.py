@@ -33,6 +33,13 @@ class ForceCancel(Command):
     symbol: str = ""
 
 
+class EndIndications(Command):
+    """End one indication, or with none named all of them."""
+
+    by: str
+    indication_id: str = ""
+
+
 class SuspendFirm(Command):
     by: str
     firm: str

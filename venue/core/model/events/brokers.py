@@ -35,6 +35,7 @@ class BrokerReport(Message):
     previous_day: bool = False
     ref_report_id: str = ""  # the report that is cancelled or replaced
     time_us: int = 0  # when it was sent
+    maybe_again: bool = False  # it may have been sent in the time that a restore lost
 
 
 class BrokerOrder(Message):

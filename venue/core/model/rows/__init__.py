@@ -9,6 +9,7 @@ from venue.core.model.rows.indications import *
 from venue.core.model.rows.invitations import *
 from venue.core.model.rows.negotiations import *
 from venue.core.model.rows.orders import *
+from venue.core.model.rows.restores import *
 from venue.core.model.rows.standing import *
 from venue.core.model.rows.surveillance import *
 from venue.core.model.rows.trades import *

@@ -168,6 +168,11 @@ class Allotments:
                 self._reopen(allotment, at_once=is_gone)
             self._drop_empty_fills(allotment)
 
+    def restored(self) -> None:
+        for allotment in self.by_id.values():
+            allotment.instructions += self._context.skipped_numbers
+            self._table.save(allotment.id, allotment)
+
     def end_day(self, market: MarketDay, first: bool) -> None:
         """What names no market goes with the first market's day."""
         for allotment in [each for each in self.by_id.values() if each.market == market.code]:

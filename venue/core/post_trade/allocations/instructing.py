@@ -53,6 +53,8 @@ class Instructing:
 
     def _instruct(self, allotment: Allotment, broker: str, action: Action, trades: Deals, accounts: Shares) -> None:
         known = self._participants.sessions.get(broker)
+        # After a restore the broker may have it already, so staff pass it on (OPS-4).
+        by_fix = known and known[1].allocations and not self._context.in_doubt
         allotment.instructions += 1
         allotment.told[broker] = instruction = Instruction(
             id=f"{allotment.id}-{allotment.instructions}",
@@ -61,7 +63,7 @@ class Instructing:
             trades=trades,
             accounts=accounts,
             time_us=self._context.now_us,
-            state="sent" if known and known[1].allocations else "export",
+            state="sent" if by_fix else "export",
         )
         if instruction.state == "sent":
             self._context.emit(self._message(allotment, broker))

@@ -10,6 +10,7 @@ from venue.core.market.day import MarketDay
 from venue.core.market.listing import Listing
 from venue.core.market.passing_days import Markets
 from venue.core.market.stock import Stock
+from venue.core.model.commands import EndIndications
 from venue.core.model.rows import Indication
 from venue.core.model.terms import Book, Refusal
 from venue.core.model.units import SECOND
@@ -59,6 +60,15 @@ class IndicationEndings:
         sessions = self._participants.firms[firm].sessions
         carried = [i for i in self._indications.live() if i.source == "fix" and hub_of(i.sender) in sessions]
         self._indications.end(carried, "forced", "its hub is suspended", "OPS-2")
+
+    def force(self, command: EndIndications) -> None:
+        if not command.indication_id:
+            chosen = self._indications.live()
+        elif (named := self._indications.by_id.get(command.indication_id)) and not named.ended_us:
+            chosen = [named]
+        else:
+            raise Refusal("not_found", "there is no such live indication", "OPS-2")
+        self._indications.end(chosen, "forced", "ended by the operator", "OPS-2")
 
     def enforce(self) -> None:
         """End those that today's terms no longer allow (MKT-10, WHO-2). New figures may change the rest."""

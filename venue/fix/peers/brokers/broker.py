@@ -30,7 +30,7 @@ class Broker(Peer):
 
     def write(self, message: Message) -> None:
         if isinstance(message, BrokerReport):
-            self._write_report(message, "")
+            self._write_report(message, "97=Y\x01" if message.maybe_again else "")
         elif isinstance(message, BrokerOrder):
             seq = self.outbox.add("D", broker_messages.new_order(message, self.settings.user_tags))
             self._awaited.add(Awaited(self._name, message.order_id, "order", seq, seq))
