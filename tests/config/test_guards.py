@@ -33,7 +33,7 @@ def test_a_guard_is_off_unless_it_is_configured_and_only_a_live_venue_is_warned(
     assert guards_warned_of(config) == [guard.key for guard in GUARDS]
     assert (market.allocation, market.conditionals.auto_bar, config.metrics) == ("split", False, None)
     guarded = {"markets": {"HK": guarded_market(market)}, "metrics": {"listen": "127.0.0.1:9100"}}
-    guarded["http"] = {"idle_timeout": 1800}
+    guarded |= {"http": {"idle_timeout": 1800}, "second_factor": "required"}
     assert guards_warned_of(live(tmp_path, **guarded)) == guards_warned_of(loaded(tmp_path)) == []
 
 

@@ -218,7 +218,8 @@ def test_the_sample_firms_make_a_live_venue(tmp_path, monkeypatch):
         for variable in re.findall(r"\w+_PASSWORD", file.read_text()):
             monkeypatch.setenv(variable, variable.lower())
     markets = hong_kong(routing_broker="ROUTER", **guarded_market(profile_market("asia", "HK")))
-    config = loaded(tmp_path, sandbox=None, firms="sessions", metrics={"listen": "127.0.0.1:9100"}, **markets)
+    guards = {"metrics": {"listen": "127.0.0.1:9100"}, "http": {"idle_timeout": 1800}, "second_factor": "required"}
+    config = loaded(tmp_path, sandbox=None, firms="sessions", **guards, **markets)
     assert {firm.role for firm in config.setup.firms.values()} == set(get_args(Role))
     assert matches(config.sessions["FEED"].password, "feed_password")
     assert [warning.split(": ")[1:] for warning in config.warnings] == [

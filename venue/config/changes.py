@@ -78,6 +78,8 @@ def _shown(path: tuple[str, ...], value: Any) -> str:
     keys = path[:1] if path[0] in ("fx", "half_day_ends_s", "flag_ends_s") else path[-1:]
     if value is None or isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, Password):
+        return "hidden"
     if isinstance(value, Hours):
         return f"{_clock(value.start_s)}-{_clock(value.end_s)}"
     if isinstance(value, Struct):

@@ -73,7 +73,8 @@ _FIRM = Fields(
     sessions=unread,
     users=unread,
 )
-FIRM_KEYS = Keys({**_FIRM.keys.readers, "assets_usd": amount}, _FIRM.keys.required)
+_LOGINS: dict[str, Reader[Any]] = {"single_sign_on": unread, "second_factor": one_of("optional", "required")}
+FIRM_KEYS = Keys({**_FIRM.keys.readers, "assets_usd": amount, **_LOGINS}, _FIRM.keys.required)
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,12 @@ def read_firms(nodes: dict[str, Node], logins: Logins, faults: list[Fault]) -> d
             nothing = replace(node, value=None)
             # A firm without a role has that fault already; its logins are still read, for theirs.
             stated["sessions"] = logins.add_sessions(stated.get("sessions", nothing), name, stated.get("role", "desk"))
-            stated["users"] = logins.add_users(stated.get("users", nothing), name)
+            stated["users"] = logins.add_users(
+                stated.get("users", nothing),
+                name,
+                stated.get("single_sign_on"),
+                stated.get("second_factor", "optional"),
+            )
             if stated.get("elections_by") == "administrator" and not any(
                 user.administrator for user in logins.users.values() if user.firm == name
             ):

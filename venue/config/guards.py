@@ -1,7 +1,7 @@
 """Guards: settings that could stop an honest flow, so each is off unless it is configured.
 
-The starter and the demo turn on every one in this table, `venue check` warns of each that a live venue leaves off, and
-a test keeps the manual's table equal to it.
+The starter and the demo turn on every one in this table but `second_factor`, which needs a phone. `venue check` warns
+of each that a live venue leaves off, and a test keeps the manual's table equal to this one.
 """
 
 from collections.abc import Callable, Iterator
@@ -32,6 +32,7 @@ GUARDS = (
           lambda market: not market.conditionals.auto_bar),
     Guard("metrics.listen", "DARK-4", "127.0.0.1:9100", "anyone who reaches the HTTP port can count the open orders"),
     Guard("http.idle_timeout", "OPS-5", "1800", "a desktop that is left alone stays logged in until its token expires"),
+    Guard("second_factor", "OPS-5", "required", "a password alone logs in, unless a firm or its user asks for more"),
 )
 # fmt: on
 # These are always on, but by default so loose that they stop only what is plainly wrong.
@@ -52,8 +53,8 @@ def left_off(markets: list[Market], root: Node) -> Iterator[Fault]:
     for guard in GUARDS:
         cause = f"so {guard.without_it} ({guard.rule}); {guard.suggested} is suggested"
         if guard.is_off is None:
-            section, _, key = guard.key.partition(".")
-            if key not in root.at(section).entries:
+            section, _, key = guard.key.rpartition(".")
+            if key not in (root.at(section) if section else root).entries:
                 yield root.fault(f"the guard `{guard.key}` is off, {cause}")
         elif codes := [market.code for market in markets if guard.is_off(market)]:
             yield root.at("markets").fault(f"the guard `{guard.key}` is off in {', '.join(codes)}, {cause}")

@@ -55,6 +55,8 @@ ROOT_KEYS = Keys(
         "markets": unread,
         "firms": firm_nodes,
         "staff": unread,
+        "staff_single_sign_on": unread,
+        "second_factor": values.one_of("optional", "staff", "required"),
         "cluster": unread,
     },
     required=["comp_id", "data_dir", "fix", "http", "markets"],
@@ -126,10 +128,10 @@ def _read_parts(
     now = values.EPOCH + timedelta(microseconds=clock_us) if clock_us else datetime.now(UTC)
     today = around or now.date()
     markets = read_markets(stated.get("markets", nothing), today, faults)
-    logins = Logins(is_sandbox, faults)
+    logins = Logins(is_sandbox, stated.get("second_factor", "optional"), faults)
     nodes = stated.get("firms", {})
     firms = read_firms(nodes, logins, faults)
-    logins.add_staff(stated.get("staff", nothing))
+    logins.add_staff(stated.get("staff", nothing), stated.get("staff_single_sign_on"))
     lists = read_configured(stated.get("instruments", ()), markets, (now - values.EPOCH) // timedelta(microseconds=1))
     faults += lists.faults
     warnings += lists.warnings

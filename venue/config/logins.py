@@ -1,9 +1,11 @@
 """Who can log on: FIX sessions, firms' users and staff."""
 
-import os
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
+
+from msgspec import structs
 
 from venue.config import passwords
 from venue.config.model import FixSession, Password, User
@@ -12,37 +14,27 @@ from venue.config.reading.document import Node
 from venue.config.reading.schema import Keys, Reader, Unusable, attempt, list_of, mapping, scalar
 from venue.config.reading.values import one_of, truth
 from venue.config.sessions import SETTINGS, build_session, misplaced_keys, reason
+from venue.config.sign_on import identifier, read_provider
 from venue.core.model.setup import Session
 from venue.core.model.terms import Role, StaffRole
 from venue.markets.faults import Fault
 
-
-def _from_environment(variable: str) -> Password:
-    if not os.environ.get(variable):
-        raise ValueError("is not set in the environment")
-    try:
-        return Password(plain=passwords.usable(os.environ[variable]))
-    except ValueError as error:
-        raise ValueError(f"cannot be used: {error}") from None
-
-
 PASSWORDS: dict[str, Reader[Any]] = {
     "password": scalar(lambda text: Password(plain=passwords.usable(text)), secret=True),
     "password_hash": scalar(lambda text: Password(hashed=passwords.usable_hash(text)), secret=True),
-    "password_env": scalar(_from_environment),
+    "password_env": scalar(passwords.from_environment),
 }
 SESSION_KEYS = Keys({**SETTINGS, **PASSWORDS}, required=["fix"])
-USER_KEYS = Keys({"administrator": truth, "reinstated": reason, **PASSWORDS})
-STAFF_KEYS = Keys(
-    {"role": one_of(StaffRole), "firms": list_of(values.name), "reinstated": reason, **PASSWORDS}, required=["role"]
-)
+_ANY_USERS = {"sso": identifier, "reinstated": reason, **PASSWORDS}
+USER_KEYS = Keys({"administrator": truth, **_ANY_USERS})
+STAFF_KEYS = Keys({"role": one_of(StaffRole), "firms": list_of(values.name), **_ANY_USERS}, required=["role"])
 
 
 class Logins:
     """Gathers sessions and users, whose names are unique across the venue."""
 
-    def __init__(self, sandbox: bool, faults: list[Fault]) -> None:
-        self._sandbox, self._faults = sandbox, faults
+    def __init__(self, sandbox: bool, second_factor: str, faults: list[Fault]) -> None:
+        self._sandbox, self._second_factor, self._faults = sandbox, second_factor, faults
         self.sessions: dict[str, FixSession] = {}
         self.users: dict[str, User] = {}
         # These include the ones with faults, so that one mistake is not reported again wherever it is named.
@@ -57,21 +49,40 @@ class Logins:
             sessions[name], self.sessions[name] = build_session(name, firm, role, stated, password)
         return sessions
 
-    def add_users(self, section: Node, firm: str) -> tuple[str, ...]:
+    def add_users(self, section: Node, firm: str, sign_on: Node | None, second_factor: str) -> tuple[str, ...]:
+        needs_second_factor = "required" in (second_factor, self._second_factor)
         for name, node, stated in self._read(section, values.name, USER_KEYS, self.user_nodes):
-            self.users[name] = self._user(name, node, stated, firm=firm)
+            self.users[name] = self._user(name, node, stated, firm=firm, needs_second_factor=needs_second_factor)
+        self._link_provider(section, sign_on, "the firm's `single_sign_on`")
         return tuple(section.value) if isinstance(section.value, dict) else ()
 
-    def add_staff(self, section: Node) -> None:
+    def add_staff(self, section: Node, sign_on: Node | None) -> None:
+        needs_second_factor = self._second_factor != "optional"
         for name, node, stated in self._read(section, values.name, STAFF_KEYS, self.user_nodes):
             role = stated.get("role")
             if stated.get("firms") and role not in (None, "coverage"):
                 self._faults.append(node.at("firms").fault("only coverage staff have a list of firms (OPS-3)"))
-            self.users[name] = self._user(name, node, stated, staff_role=role, covers=stated.get("firms", ()))
+            place = {"staff_role": role, "covers": stated.get("firms", ())}
+            self.users[name] = self._user(name, node, stated, **place, needs_second_factor=needs_second_factor)
+        self._link_provider(section, sign_on, "`staff_single_sign_on`")
 
     def _user(self, name: str, node: Node, stated: dict[str, Any], **place: Any) -> User:
         settings = {key: stated[key] for key in ("administrator", "reinstated") if key in stated}
-        return User(name=name, password=self._password(node, stated) or Password(), **settings, **place)
+        password = self._password(node, stated, needed="sso" not in node.entries) or Password()
+        return User(name=name, password=password, subject=stated.get("sso", ""), **settings, **place)
+
+    def _link_provider(self, section: Node, sign_on: Node | None, lacking: str) -> None:
+        provider = sign_on and attempt(partial(read_provider, sandbox=self._sandbox), sign_on, self._faults)
+        names: dict[str, str] = {}
+        for name, node in section.entries.items():
+            if not (user := self.users.get(name)) or not user.subject:
+                continue
+            if sign_on is None:
+                self._faults.append(node.at("sso").fault(f"needs {lacking}"))
+            elif provider:
+                self.users[name] = structs.replace(user, provider=provider)
+                if (first := names.setdefault(provider.spelling(user.subject), name)) != name:
+                    self._faults.append(node.at("sso").fault(f"{first} has the same, and a login is one person's"))
 
     def _read(
         self, section: Node, read_name: Reader[str], keys: Keys, taken: dict[str, Node]

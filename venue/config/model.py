@@ -122,6 +122,23 @@ class FixSession(Struct, frozen=True, kw_only=True):
     deliver_to: str = ""
 
 
+class Provider(Struct, frozen=True, kw_only=True):
+    """An OpenID provider, and the venue as its client."""
+
+    issuer: str
+    client_id: str
+    client_secret: Password | None = None
+    redirect_uri: str
+    claim: str = "sub"  # the one that says who a user is
+    max_age_s: int | None = None  # since the provider last checked the user
+    checks_second_factor: bool = False
+    tls: DialTls | None = None
+
+    def spelling(self, subject: str) -> str:
+        """Only ASCII is folded, or a look-alike such as the Kelvin sign would pass for a K."""
+        return subject.lower() if self.claim == "email" and subject.isascii() else subject
+
+
 class User(Struct, frozen=True, kw_only=True):
     """A firm's trader, or with `staff_role` a member of staff. Names are unique across both."""
 
@@ -132,6 +149,9 @@ class User(Struct, frozen=True, kw_only=True):
     covers: tuple[str, ...] = ()  # the `firms` of a coverage user
     administrator: bool = False  # of its firm's logins
     reinstated: str = ""  # why what was withdrawn may log in again (OPS-5)
+    provider: Provider | None = None  # if it can log in by single sign-on
+    subject: str = ""  # who it is there
+    needs_second_factor: bool = False
 
 
 class Sandbox(Struct, frozen=True):

@@ -2,6 +2,7 @@
 
 import hashlib
 import hmac
+import os
 from itertools import dropwhile
 
 import argon2
@@ -41,6 +42,15 @@ def usable_hash(text: str) -> str:
     if cost.memory_cost > MOST_MEMORY_KIB or cost.time_cost > MOST_PASSES:
         raise ValueError("would take too much memory or time to check; make one with `venue password`")
     return text
+
+
+def from_environment(variable: str) -> Password:
+    if not os.environ.get(variable):
+        raise ValueError("is not set in the environment")
+    try:
+        return Password(plain=usable(os.environ[variable]))
+    except ValueError as error:
+        raise ValueError(f"cannot be used: {error}") from None
 
 
 def hash_password(text: str) -> str:

@@ -157,6 +157,8 @@ GROUPS: dict[str, tuple[Call, ...]] = {
         _look("qualifications", "which members qualify for targeted invitations"),
     ),
     "Logins": (
+        _act("login", "print a token for VENUE_TOKEN, so that one code serves many commands", "/login"),
+        _act("logout", "end the login whose token is in VENUE_TOKEN", "/logout", done="Logged out."),
         _look("users", "users and staff, with their logins", path="/users",
               columns="name firm role administrator state logins own_password second_factor"),
         _look("logins", "how this node's configuration differs from the record's logins"),

@@ -5,7 +5,7 @@ import ipaddress
 import json
 import ssl
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import urlencode, urlsplit
@@ -71,20 +71,11 @@ def address_in_configuration(path: Path) -> Address:
 
 class Client:
     def __init__(self, address: Address, ca: Path | None) -> None:
-        self._address, self._token = address, ""
+        self._address, self.token = address, ""
         try:
             self._tls = ssl.create_default_context(cafile=ca) if address.tls else None
         except OSError as error:
             raise Failure(BAD_USE, f"cannot use {ca} as a certificate authority: {error.strerror}") from None
-
-    @contextmanager
-    def logged_in(self, user: str, password: str) -> Iterator[None]:
-        self._token = self.call("POST", "/login", body={"user": user, "password": password})["token"]
-        try:
-            yield
-        finally:
-            with suppress(Failure):
-                self.call("POST", "/logout")
 
     def call(self, method: str, path: str, query: Query | None = None, body: object = None) -> Any:
         return self.page(method, path, query, body)[0]
@@ -101,7 +92,7 @@ class Client:
         host, port, _, prefix = self._address
         target = f"{prefix}/api/v1{path}?{urlencode(query or {}, errors='surrogateescape')}".removesuffix("?")
         headers = {"Content-Type": "application/json"}
-        headers |= {"Authorization": f"Bearer {self._token}"} if self._token else {}
+        headers |= {"Authorization": f"Bearer {self.token}"} if self.token else {}
         connection = (
             http.client.HTTPSConnection(host, port, timeout=TIMEOUT_S, context=self._tls)
             if self._tls
@@ -122,7 +113,7 @@ class Client:
                     raise self._refusal(response)
                 yield response
             except (ConnectionError, TimeoutError, ssl.SSLError, http.client.HTTPException):
-                doubt = "" if method == "GET" or path == "/login" else "; check whether the call took effect"
+                doubt = "" if method == "GET" or not self.token else "; check whether the call took effect"
                 raise Failure(UNREACHABLE, f"{self._address} did not finish its answer{doubt}") from None
 
     def _decoded(self, response: http.client.HTTPResponse) -> Any:

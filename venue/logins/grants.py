@@ -6,7 +6,7 @@ from typing import cast
 
 from msgspec.structs import replace
 
-from venue.config.model import Config, FixSession, Password, User
+from venue.config.model import Config, FixSession, Password, Provider, User
 from venue.config.sessions import subject_parts
 from venue.core.model.terms import StaffRole
 from venue.logins.rows import Account
@@ -16,11 +16,14 @@ LOGIN = "login"
 PLACE = "firm or role"
 PASSWORD = "password"
 CERTIFICATE = "certificate"
+SUBJECT = "sso"
+PROVIDER = "single_sign_on"
+ONE_FACTOR = "second_factor"  # leave to do without one, so that requiring one is a withdrawal
 NETWORKS = "allow_from"
 ADMINISTRATOR = "administrator"
 COVERS = "coverage of "  # and a firm
 REINSTATED = "reinstated"
-SECRETS = (PASSWORD, CERTIFICATE)  # these prove who is calling, so no edit brings a withdrawn one back
+SECRETS = (PASSWORD, CERTIFICATE, SUBJECT)  # these prove who is calling, so no edit brings a withdrawn one back
 
 OPERATOR = "role operator"
 _YES = "yes"
@@ -50,6 +53,8 @@ def grants_of(entry: User | FixSession, password_hash: str) -> dict[str, str]:
         if entry.staff_role:
             grants[PLACE] = f"role {entry.staff_role}"
         grants[ADMINISTRATOR] = _YES if entry.administrator else ""
+        grants[SUBJECT], grants[PROVIDER] = entry.subject, _trust_in(entry.provider)
+        grants[ONE_FACTOR] = "" if entry.needs_second_factor else _YES
         grants |= {COVERS + firm: _YES for firm in entry.covers}
     return {facet: value for facet, value in grants.items() if value}
 
@@ -64,6 +69,7 @@ def place_of(account: Account) -> tuple[str, StaffRole | None]:
 def as_user(name: str, account: Account, password: Password, configured: User | None) -> User:
     firm, role = place_of(account)
     covers = [facet.removeprefix(COVERS) for facet in account.grants if facet.startswith(COVERS)]
+    provider = configured.provider if configured and configured.firm == firm else None
     return replace(
         configured or User(name=name, password=password),
         password=password,
@@ -72,6 +78,9 @@ def as_user(name: str, account: Account, password: Password, configured: User | 
         covers=tuple(firm for firm in covers if role == "coverage" and account.value(COVERS + firm)),
         administrator=bool(firm and account.value(ADMINISTRATOR)),
         reinstated="",
+        provider=provider if account.value(SUBJECT) and _trust_in(provider) == account.value(PROVIDER) else None,
+        subject=account.value(SUBJECT),
+        needs_second_factor=not account.value(ONE_FACTOR) or bool(configured and configured.needs_second_factor),
     )
 
 
@@ -84,6 +93,10 @@ def as_session(account: Account, password: Password, configured: FixSession) -> 
         allow_from=tuple(ip_network(network) for network in account.value(NETWORKS).split() if network != _ANYWHERE),
         withdrawn=place_of(account)[0] != configured.firm or not (has_password or certificate),
     )
+
+
+def _trust_in(provider: Provider | None) -> str:
+    return f"{provider.issuer} {provider.claim} {provider.checks_second_factor}" if provider else ""
 
 
 def _in_one_spelling(subject: str) -> str:

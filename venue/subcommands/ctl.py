@@ -1,7 +1,6 @@
 """Staff's HTTP calls, from a shell."""
 
 import argparse
-import getpass
 import json
 import os
 import sys
@@ -12,11 +11,13 @@ from urllib.parse import quote
 from venue.ctl import export, output
 from venue.ctl.calls import CALLS, GROUPS, MOST_ROWS, Argument, Call, whole_number
 from venue.ctl.client import BAD_USE, REFUSED, Address, Client, Failure, address_in_configuration, address_in_url
+from venue.ctl.login import ask, log_in, logged_in
 
 DEFAULT_ROWS = 100
 PAGE_ROWS = 1000
 _EPILOGUE = """
-The password is read from VENUE_PASSWORD, or asked for. Times are UTC.
+The password is read from VENUE_PASSWORD and a second factor's code from VENUE_CODE, or they are asked for.
+Neither is needed if VENUE_TOKEN holds an API key, or what `login` printed. Times are UTC.
 Exit status: 0 done, 1 refused, 2 bad use, 3 no answer, 4 bad login or not permitted."""
 
 
@@ -58,13 +59,16 @@ def run(arguments: argparse.Namespace) -> int:
 def _run(arguments: argparse.Namespace) -> None:
     call = CALLS.get(arguments.command)
     client = Client(_address(arguments), arguments.ca or _path_in("VENUE_CA"))
+    if arguments.command == "login":
+        print(log_in(client, arguments.user))
+        return
     if call is None:
         export.check(arguments)
     elif getattr(arguments, "rows", 0) < 0:
         raise Failure(BAD_USE, "--limit cannot be negative")
     elif not call.previewed:
         _confirm(call, arguments)
-    with client.logged_in(*_login(arguments)):
+    with logged_in(client, arguments.user):
         answer: Any = _make(client, call, arguments) if call else export.run(client, arguments)
         # An older venue keeps no incidents, and gives no `cause`.
         has_incidents = arguments.command == "sessions" and not arguments.json and answer and "cause" in answer[0]
@@ -145,28 +149,12 @@ def _address(arguments: argparse.Namespace) -> Address:
     return address
 
 
-def _login(arguments: argparse.Namespace) -> tuple[str, str]:
-    user, password = arguments.user or os.environ.get("VENUE_USER"), os.environ.get("VENUE_PASSWORD")
-    if not sys.stdin.isatty() and not (user and password):
-        raise Failure(BAD_USE, "with no terminal to ask at, set VENUE_PASSWORD, and --user or VENUE_USER")
-    user = user or _ask("User: ")
-    try:
-        return user, password or getpass.getpass(f"Password for {output.harmless(user)}: ")
-    except EOFError:
-        raise Failure(BAD_USE, "no password was given") from None
-
-
 def _confirm(call: Call, arguments: argparse.Namespace) -> None:
     if not call.question or arguments.yes or not sys.stdin.isatty():
         return
     question = call.question.format(", ".join(map(str, _given(call, arguments).values())))
-    if _ask(f"{output.harmless(question)} [y/N] ").lower() not in ("y", "yes"):
+    if ask(f"{output.harmless(question)} [y/N] ").lower() not in ("y", "yes"):
         raise Failure(REFUSED, "nothing was done")
-
-
-def _ask(prompt: str) -> str:
-    print(prompt, end="", file=sys.stderr, flush=True)
-    return sys.stdin.readline().strip()
 
 
 def _path_in(variable: str) -> Path | None:

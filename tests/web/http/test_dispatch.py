@@ -54,7 +54,7 @@ def test_no_bad_value_in_any_field_is_a_fault(venue):
     ids = {"/orders": ann.post("/orders", **BUY)["id"], "/indications": ann.post("/indications", **BUY)["id"]}
     good = BUY | {"price": "mid", "proposal": "p", "text": "t", "minimum": 100, "recipients": 1, "seconds": 60}
     good |= {"ids": ["x"], "lookback_days": 1, "limit": "400", "user": "nobody", "password": "p"}
-    good |= {"label": "l", "may": ["read"], "old": "secret", "new": "n"}
+    good |= {"label": "l", "may": ["read"], "old": "secret", "new": "n", "ticket": "t", "code": "1", "state": "s"}
     for route in (route for route in ROUTES if isinstance(route.body, msgspec.StructMeta)):
         user = venue.user("ann" if "member" in route.who else "olga")
         path = filled_in(route, ids.get("/" + route.path.split("/")[1], "x"))

@@ -14,9 +14,10 @@ STAFF = "operator desk coverage compliance settlement"
 ANY_LOGIN = f"{FIRMS} supplier {STAFF}"
 BACK_OFFICE = "operator compliance settlement"
 EXPECTED = {
-    f"{ANY_LOGIN} anyone": "POST /login, GET /openapi.json",
+    f"{ANY_LOGIN} anyone": """POST /login, POST /login/code, GET /sign-on, POST /sign-on, POST /sign-on/finish,
+        GET /openapi.json""",
     f"supplier {FIRMS} {STAFF}": """POST /password, GET /idle, POST /idle, GET /keys, POST /keys, DELETE /keys/*,
-        POST /keys/*/confirm""",
+        POST /keys/*/confirm, POST /second-factor, POST /second-factor/start, POST /second-factor/remove""",
     # Nobody here is a firm's administrator.
     "operator administrator": """GET /users, DELETE /users/*/logins, POST /users/*/password,
         DELETE /users/*/second-factor""",

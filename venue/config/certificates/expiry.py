@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from venue.config.certificates.credentials import Certificate
-from venue.config.model import Config, DialTls, Tls
+from venue.config.model import Config, DialTls, Tls, User
 from venue.markets.faults import Fault, quoted
 
 NOTICE = timedelta(days=30)
@@ -52,6 +52,7 @@ def certificate_files(config: Config) -> Iterator[CertificateFile]:
         "metrics.tls": config.metrics.tls if config.metrics else None,
         "cluster.tls": config.cluster.tls if config.cluster else None,
         **{f"sessions.{name}.connect_tls": session.connect_tls for name, session in config.sessions.items()},
+        **{_sign_on_key(user) + ".tls": user.provider.tls for user in config.users.values() if user.provider},
     }
     for section, tls in sections.items():
         if tls is None:
@@ -81,6 +82,10 @@ def renewals(old: Config, new: Config) -> Iterator[str]:
     for file in certificate_files(new):
         if file.ends and file.key in before and file.certificates != before[file.key]:
             yield f"{file.key} renewed, until {_moment(file.ends)}"
+
+
+def _sign_on_key(user: User) -> str:
+    return f"firms.{user.firm}.single_sign_on" if user.firm else "staff_single_sign_on"
 
 
 def _doubt(certificate: Certificate, now: datetime) -> str:

@@ -21,6 +21,7 @@ markets:
     # that you add, but leave out `allocation` where the profile goes by time, as India's does.
 $guards
 
+# second_factor: required          # a guard: every user and member of staff then needs an authenticator app
 firms: sessions                    # a folder of one file a firm
 staff:
   operator: {role: operator, password: "$password"}

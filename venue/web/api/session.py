@@ -1,28 +1,18 @@
-"""Logging in and out, and one's own password."""
+"""A login once it is made: who it is, its time left, its password, and its end."""
 
-from typing import Annotated
-
-import structlog
-from msgspec import Meta, Struct
+from msgspec import Struct
 
 from venue.config.model import Password
 from venue.config.passwords import usable_as_new
-from venue.core.model.commands import StaffAccess, Tick
 from venue.core.model.units import SECOND
 from venue.logins.rows import real_us
+from venue.web.api.login import Secret
 from venue.web.call import Call
 from venue.web.http.errors import ApiError
-from venue.web.http.routes import EVERYONE, NO_LOGIN, PREFIX, Kind, Routes
+from venue.web.http.routes import EVERYONE, Kind, Routes
 from venue.web.http.values import Body, Empty, time_text
 
-log = structlog.get_logger()
 routes = Routes()
-Secret = Annotated[str, Meta(max_length=1024)]
-
-
-class Credentials(Body):
-    user: Annotated[str, Meta(max_length=256)]
-    password: Secret
 
 
 class PasswordChange(Body):
@@ -35,11 +25,6 @@ class TimeLeft(Struct):
 
     expires_in: int
     idle_in: int | None
-
-
-class Token(Struct):
-    token: str
-    expires_in: int  # seconds of real time
 
 
 class Me(Struct):
@@ -59,22 +44,11 @@ class Me(Struct):
     api_key: bool  # the caller is one
     has_password: bool
     must_change_password: bool
+    single_sign_on: bool
     second_factor: bool
+    second_factor_required: bool
     least_password_length: int
     idle_timeout: int | None  # seconds
-
-
-@routes.add("POST", "/login", NO_LOGIN, "Exchange a user and password for a bearer token", most_bytes=16 * 1024)
-async def log_in(call: Call, body: Credentials) -> Token:
-    logins = call.venue.logins
-    try:
-        token, call.caller = logins.issue(await logins.authenticate(body.user, body.password, call.address))
-    except ApiError as error:
-        if error.code == "bad_login":
-            _record_failure(call, body.user, error.status)
-        raise
-    log.info("logged_in", user=body.user, address=call.address)
-    return Token(token, call.venue.config.http.token_lifetime_s)
 
 
 @routes.add("POST", "/logout", EVERYONE, "End this login and its streams", personal=True)
@@ -135,13 +109,8 @@ async def me(call: Call) -> Me:
         has_password=user.password != Password(),
         must_change_password=call.login.must_change_password,
         second_factor=call.venue.accounts.second_factor(user.name) is not None,
+        second_factor_required=user.needs_second_factor,
+        single_sign_on=user.provider is not None,
         least_password_length=config.http.least_password_length,
         idle_timeout=config.http.idle_timeout_s,
     )
-
-
-def _record_failure(call: Call, name: str, status: int) -> None:
-    """Any other name waits for the disk too, so that the time taken does not show who is staff."""
-    user = call.venue.accounts.user(name)
-    role = user.staff_role if user else None
-    call.venue.sequencer.submit(StaffAccess(name, role, "POST", f"{PREFIX}/login", status) if role else Tick())

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from venue.config.model import Password
 from venue.core.model.terms import StaffRole
-from venue.logins.grants import ADMINISTRATOR, LOGIN, place_of
+from venue.logins.grants import ADMINISTRATOR, LOGIN, ONE_FACTOR, SUBJECT, place_of
 from venue.logins.rows import Account
 from venue.web.api.keys import ApiKey
 from venue.web.call import Call
@@ -29,7 +29,9 @@ class ManagedUser(Struct):
     logins: int
     has_password: bool
     own_password: bool  # set through the API, and not in the configuration
+    single_sign_on: bool
     second_factor: bool
+    second_factor_required: bool
     keys: list[ApiKey]
 
 
@@ -60,6 +62,8 @@ async def users(call: Call) -> list[ManagedUser]:
             has_password=bool(account.password),
             own_password=account.password in account.chosen,
             second_factor=account.second_factor is not None,
+            second_factor_required=bool(account.value(LOGIN)) and not account.value(ONE_FACTOR),
+            single_sign_on=bool(account.value(SUBJECT)),
             keys=[ApiKey.of(key) for key in keys[name]],
         )
 

@@ -1,5 +1,5 @@
 // The console's frame: the role's screens, the pulse, and what must be seen from every screen.
-import { logOut } from "../shared/api.js";
+import { accountMenu } from "../shared/account/menu.js";
 import { badge, fill, h, setText } from "../shared/dom.js";
 import * as format from "../shared/format.js";
 import { loggedIn } from "../shared/login.js";
@@ -23,6 +23,7 @@ import { sessions } from "./screens/sessions.js";
 import { stocks } from "./screens/stocks.js";
 import { surveillance } from "./screens/surveillance.js";
 import { errorAccount, trades } from "./screens/trades.js";
+import { users } from "./screens/users.js";
 import { volumes } from "./screens/volumes.js";
 
 const OPERATOR = ["operator"];
@@ -39,6 +40,7 @@ const SCREENS = [
   ["Venue", "stocks", "Stocks", OPERATOR, stocks],
   ["Venue", "sessions", "Sessions", OPERATOR, sessions],
   ["Venue", "firms", "Firms", OPERATOR, firms],
+  ["Venue", "users", "Users", OPERATOR, users],
   ["Venue", "configuration", "Configuration", OVERSIGHT, configuration],
   ["Trading", "orders", "Orders", BACK_OFFICE, orders],
   ["Trading", "trades", "Trades", BACK_OFFICE, trades],
@@ -84,7 +86,7 @@ class Console {
       h("span.grow"),
       this.clock,
       h("span", user, " ", badge(format.words(role), "accent")),
-      h("button.quiet", { onclick: logOut }, "Log out"),
+      accountMenu(this.me),
     );
   }
 

@@ -15,9 +15,12 @@ export class ApiError extends Error {
 
 export const hasLogin = () => sessionStorage.getItem(TOKEN) !== null;
 
-export async function logIn(user, password) {
-  sessionStorage.setItem(TOKEN, (await api.post("/login", { user, password })).token);
-}
+export const keepToken = (token) => sessionStorage.setItem(TOKEN, token);
+
+let expectedEnd = null;
+
+/** What to tell the user if the login now ends; null if that is not expected. */
+export const expectLoginToEnd = (why) => (expectedEnd = why);
 
 export async function logOut() {
   await api.post("/logout").catch(() => {}); // the token is forgotten here even if the venue cannot be reached
@@ -45,11 +48,11 @@ export async function request(method, path, body, signal = AbortSignal.timeout(T
     headers["Content-Type"] = body instanceof Blob ? "application/octet-stream" : "application/json";
   const payload = body instanceof Blob ? body : JSON.stringify(body);
   const response = await fetch(ROOT + path, { method, headers, body: payload, signal, cache: "no-store" }).catch(() => {
-    const doubt = method === "GET" || path === "/login" ? "" : " Check whether this took effect before you repeat it.";
+    const doubt = method === "GET" || !hasLogin() ? "" : " Check whether this took effect before you repeat it.";
     throw new ApiError(0, { code: "unreachable", message: `The venue did not answer.${doubt}` });
   });
   if (response.ok) return response;
-  if (response.status === 401) endLogin("Your login has ended. Log in again to carry on.");
+  if (response.status === 401) endLogin(`${expectedEnd ?? "Your login has ended."} Log in again to carry on.`);
   const error = await response.json().catch(() => null);
   throw new ApiError(response.status, { code: "failed", message: `The venue answered ${response.status}.`, ...error });
 }

@@ -1,0 +1,73 @@
+"""How `venue ctl` proves who is calling: with a token that it is given, or with a password and perhaps a code."""
+
+import getpass
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from venue.ctl.client import BAD_USE, NOT_ALLOWED, Client, Failure
+from venue.ctl.output import harmless
+
+
+@contextmanager
+def logged_in(client: Client, user: str | None) -> Iterator[None]:
+    """A login that is made here is ended here. Naming a user overrides VENUE_TOKEN."""
+    if not user and (token := os.environ.get("VENUE_TOKEN", "").strip()):
+        if not re.fullmatch(r"[!-~]+", token):
+            raise Failure(BAD_USE, "VENUE_TOKEN holds neither a token nor an API key")
+        client.token = token
+        yield
+        return
+    client.token = log_in(client, user)
+    try:
+        yield
+    finally:
+        with suppress(Failure):
+            client.call("POST", "/logout")
+
+
+def log_in(client: Client, user: str | None) -> str:
+    try:
+        return str(client.call("POST", "/login", body=_credentials(user))["token"])
+    except Failure as failure:
+        if not isinstance(failure.answer, dict) or failure.answer["code"] != "code_needed":
+            raise
+        demand = failure.answer
+    body = {"ticket": demand["ticket"], "code": _code(demand["enrolment"])}
+    try:
+        return str(client.call("POST", "/login/code", body=body)["token"])
+    except Failure as failure:
+        if isinstance(failure.answer, dict) and failure.answer["code"] == "wrong_code":
+            failure.status = NOT_ALLOWED
+        raise
+
+
+def ask(prompt: str) -> str:
+    print(prompt, end="", file=sys.stderr, flush=True)
+    return sys.stdin.readline().strip()
+
+
+def _credentials(user: str | None) -> dict[str, str]:
+    user, password = user or os.environ.get("VENUE_USER"), os.environ.get("VENUE_PASSWORD")
+    if not sys.stdin.isatty() and not (user and password):
+        raise Failure(BAD_USE, "with no terminal to ask at, set VENUE_PASSWORD, and --user or VENUE_USER")
+    user = user or ask("User: ")
+    try:
+        return {"user": user, "password": password or getpass.getpass(f"Password for {harmless(user)}: ")}
+    except EOFError:
+        raise Failure(BAD_USE, "no password was given") from None
+
+
+def _code(enrolment: dict[str, Any] | None) -> str:
+    if not enrolment and (code := os.environ.get("VENUE_CODE")):
+        return code
+    if not sys.stdin.isatty():
+        remedy = "set one up at a terminal or in the console" if enrolment else "set VENUE_CODE, or VENUE_TOKEN"
+        raise Failure(NOT_ALLOWED, f"this login needs a second factor; {remedy}")
+    if enrolment:
+        key = harmless(enrolment["secret"])
+        print(f"This login needs a second factor. Give your authenticator app this key: {key}", file=sys.stderr)
+    return ask("Code: ")
