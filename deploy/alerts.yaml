@@ -28,6 +28,12 @@ groups:
         for: 1m
         labels: {severity: page}
         annotations: {summary: "Under 5 GB is free for the record. The venue stops when the disk is full."}
+      - alert: VenueBackupOld
+        # For a daily backup. The age is infinite until the data folder has had one.
+        expr: venue_backup_age_seconds > 26 * 3600
+        for: 10m
+        labels: {severity: warn}
+        annotations: {summary: "The record has had no backup for over 26 hours."}
       - alert: VenueFeedSilent
         expr: venue_feed_age_seconds > 60 and on (job, instance) venue_exchange_open == 1
         for: 1m

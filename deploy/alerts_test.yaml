@@ -240,3 +240,17 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warn}
             exp_annotations: {summary: "This node's configuration differs from the record's logins. Run venue ctl logins."}
+  - interval: 1m
+    input_series:
+      - {series: 'venue_backup_age_seconds{instance="late"}', values: 93000+60x40}
+      - {series: 'venue_backup_age_seconds{instance="never"}', values: _x15 Inf Inf Inf Inf Inf Inf Inf Inf Inf Inf Inf Inf Inf Inf Inf Inf}
+      - {series: 'venue_backup_age_seconds{instance="daily"}', values: 86000+60x15 0+60x25}
+    alert_rule_test:
+      - {alertname: VenueBackupOld, eval_time: 15m, exp_alerts: []}
+      - alertname: VenueBackupOld
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: {severity: warn, instance: late}
+            exp_annotations: {summary: "The record has had no backup for over 26 hours."}
+          - exp_labels: {severity: warn, instance: never}
+            exp_annotations: {summary: "The record has had no backup for over 26 hours."}

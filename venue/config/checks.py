@@ -11,7 +11,7 @@ from venue.config.firms import FirmEntry
 from venue.config.logins import Logins
 from venue.config.markets import MarketEntry
 from venue.config.reading.document import Node
-from venue.core.model.setup import Instrument
+from venue.core.model.setup import Instrument, Market
 from venue.core.model.terms import ELECTIONS, TRADING_ROLES
 from venue.core.model.units import SCALE
 from venue.markets.faults import Fault, quoted, some, suggestion
@@ -33,6 +33,13 @@ class Parts:
 
     def currencies_in(self, market: str) -> set[str]:
         return {line.currency for line in self.instruments.values() if line.market == market and line.type != "bond"}
+
+    def settling_markets(self) -> dict[str, Market]:
+        """With the bank holidays of the currencies that each lists."""
+        return {
+            code: calendars.with_bank_holidays(entry.market, entry.bank_holidays, self.currencies_in(code), self.today)
+            for code, entry in self.markets.items()
+        }
 
     @property
     def brokers_to_come(self) -> bool:

@@ -95,15 +95,21 @@ def with_day_limit(firm: Firm, limit_usd: int) -> Firm:
 
 
 def read_cluster(node: Node, parts: Parts, faults: list[Fault]) -> Membership | None:
+    if membership := read_membership(node, parts.sandbox, faults):
+        faults += _market_faults(node, membership, parts)
+        faults += _share_faults(node, membership, parts)
+    return membership
+
+
+def read_membership(node: Node, sandbox: bool, faults: list[Fault]) -> Membership | None:
+    """Unchecked against the markets and the firms."""
     before = len(faults)
     stated: dict[str, Any] | None = attempt(CLUSTER_KEYS, node, faults)
     if stated is None or len(faults) > before:
         return None
     cluster: Cluster = _CLUSTER.build(stated, password=stated.get("password") or stated.get("password_env"))
     membership = Membership(cluster, stated.get("groups", {}), stated.get("firm_day_limit_pct", {}))
-    faults += _access_faults(node, cluster, parts.sandbox)
-    faults += _market_faults(node, membership, parts)
-    faults += _share_faults(node, membership, parts)
+    faults += _access_faults(node, cluster, sandbox)
     return membership
 
 

@@ -9,7 +9,6 @@ from typing import Any
 
 from msgspec import structs
 
-from venue.config.calendars import with_bank_holidays
 from venue.config.certificates.expiry import expiry_faults, expiry_warnings
 from venue.config.changes import needs_restart
 from venue.config.checks import Parts, find_faults, find_warnings
@@ -67,23 +66,17 @@ def load(path: Path | str, around: date | None = None) -> Config:
     """Read a configuration and the files that it names, as of today or of `around`. Raises ConfigError."""
     path = Path(os.path.abspath(path))
     faults: list[Fault] = []
-    try:
-        root = read_document(path, faults)
-    except InputError as error:
-        raise ConfigError(error.faults) from None
+    root = read_root(path, faults)
     stated = attempt(ROOT_KEYS, root, faults)
     if stated is None:
         raise ConfigError(faults)
     warnings: list[Fault] = []
-    parts = _read_parts(root, stated, around, faults, warnings)
+    parts = read_parts(root, stated, around, faults, warnings)
     faults += [*find_faults(parts), *_server_faults(root, stated)]
     membership = read_cluster(stated["cluster"], parts, faults) if "cluster" in stated else None
     if faults:
         raise ConfigError(sorted(set(faults), key=lambda fault: (fault.file != str(path), fault)))
-    markets = {
-        code: with_bank_holidays(entry.market, entry.bank_holidays, parts.currencies_in(code), parts.today)
-        for code, entry in parts.markets.items()
-    }
+    markets = parts.settling_markets()
     if parts.brokers_to_come:
         markets = {code: structs.replace(market, brokers=(), routing_broker=None) for code, market in markets.items()}
     if parts.sandbox:  # where a feed speaks only when a test has it do so
@@ -117,7 +110,14 @@ def load_again(running: Config) -> Config:
     return config
 
 
-def _read_parts(
+def read_root(path: Path, faults: list[Fault]) -> Node:
+    try:
+        return read_document(path, faults)
+    except InputError as error:
+        raise ConfigError(error.faults) from None
+
+
+def read_parts(
     root: Node, stated: dict[str, Any], around: date | None, faults: list[Fault], warnings: list[Fault]
 ) -> Parts:
     nothing = replace(root, value=None)

@@ -1,6 +1,7 @@
 """Prometheus metrics. They are taken once a batch or when scraped, and no label names a stock or an order (DARK-4)."""
 
 import asyncio
+import math
 import shutil
 import time
 from collections import Counter as Tally
@@ -16,6 +17,7 @@ from venue.core.model.events import Alert
 from venue.core.model.terms import Doubt
 from venue.record.batch import Batch
 from venue.record.record import Record
+from venue.record.restoring import last_backup_s
 from venue.runtime.sequencer import Sequencer
 
 log = structlog.get_logger()
@@ -71,12 +73,14 @@ class Metrics(Collector):
             log.warning("alert", kind=alert.kind, id=alert.id)
 
     def collect(self) -> Iterator[Metric]:
-        archive = self._record.archive
+        archive, backup_s = self._record.archive, last_backup_s(self._record.folder)
+        backup_age_s = math.inf if backup_s is None else time.time() - backup_s
         gauges = {
             "history_lag_batches": ("Batches stored and not yet in history.", archive.lag),
             "recovery_tail_bytes": ("What start-up would read after the snapshot.", archive.tail_weight),
             "unsealed_segments": ("Closed segments that may not be moved away yet.", archive.sealing.unsealed()),
             "disk_free_bytes": ("Free space where the record is.", self._free_bytes()),
+            "backup_age_seconds": ("Since the last backup of this data folder began.", backup_age_s),
         }
         if self._sequencer:
             gauges["unstored_commands"] = ("Commands waiting for the disk.", len(self._sequencer.batch.steps))

@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from venue.config.loader import load
+from venue.config.excerpts import load_markets
 from venue.core.market.day import local_day
 from venue.core.model.setup import Market
 from venue.core.model.units import SECOND
@@ -24,8 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    config = load(arguments.config, around=arguments.first)
-    markets = config.setup.markets
+    config = load_markets(arguments.config, around=arguments.first)
+    markets = config.markets
     for code in arguments.market or ():
         if code not in markets:
             print(f"venue calendar: there is no market {quoted(code)}{suggestion(code, markets)}", file=sys.stderr)

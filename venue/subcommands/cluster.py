@@ -6,6 +6,7 @@ import logging
 import sys
 from pathlib import Path
 
+from venue.config.excerpts import load_cluster_access
 from venue.config.loader import load
 from venue.record.errors import RecordError
 from venue.runtime.logs import configure_logs
@@ -60,16 +61,16 @@ def _act(arguments: argparse.Namespace) -> None:
 
         run_pair()
         return
-    config = load(arguments.config)
-    if config.cluster is None:
-        raise RecordError(f"{config.path} has no `cluster` section")
+    cluster = load_cluster_access(arguments.config)
+    if cluster is None:
+        raise RecordError(f"{arguments.config} has no `cluster` section")
     if arguments.action == "status":
-        print(*asyncio.run(status(config.cluster)), sep="\n")
+        print(*asyncio.run(status(cluster)), sep="\n")
         return
     if arguments.action == "retire":
-        asyncio.run(retire(config.cluster, arguments.group))
+        asyncio.run(retire(cluster, arguments.group))
         print(f"Group {arguments.group} is retired.")
         return
     with Progress() as progress:
-        moved = asyncio.run(found(config, config.cluster, progress))
-    print(f"Group {config.cluster.group} is ready for its nodes. Entries moved into it: {moved:,}.")
+        moved = asyncio.run(found(load(arguments.config), cluster, progress))
+    print(f"Group {cluster.group} is ready for its nodes. Entries moved into it: {moved:,}.")

@@ -27,9 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _read(arguments: argparse.Namespace) -> Collection[Instrument]:
     if arguments.config:
-        from venue.config.loader import load  # slow to import
+        from venue.config.excerpts import load_markets  # slow to import
 
-        config = load(arguments.config)
+        config = load_markets(arguments.config)
         _warn(config.warnings)
         return config.instruments.values()
     listing = read_alone(arguments.files, arguments.market or "", arguments.encoding or "")
