@@ -26,6 +26,10 @@ groups:
         for: 2m
         labels: {severity: page}
         annotations: {summary: "A NATS server is down or behind. Losing another stops trading."}
+      - alert: ClusterReplicaDamaged
+        expr: venue_cluster_damaged_reads > (venue_cluster_damaged_reads offset 1h or 0 * venue_cluster_damaged_reads)
+        labels: {severity: warn}
+        annotations: {summary: "A NATS server has lost a message. The node's log says which server to refill."}
       - alert: ClusterConfigDiffers
         expr: venue_cluster_config_differs == 1
         for: 5m

@@ -84,3 +84,14 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warn, group: a}
             exp_annotations: {summary: "Firms have less than their share of the day limit, as another group holds the rest."}
+  - interval: 1m
+    input_series:
+      - {series: 'venue_cluster_damaged_reads{group="a"}', values: 0x10 2x100}
+    alert_rule_test:
+      - {alertname: ClusterReplicaDamaged, eval_time: 9m, exp_alerts: []}
+      - {alertname: ClusterReplicaDamaged, eval_time: 90m, exp_alerts: []}
+      - alertname: ClusterReplicaDamaged
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: {severity: warn, group: a}
+            exp_annotations: {summary: "A NATS server has lost a message. The node's log says which server to refill."}

@@ -13,3 +13,7 @@ class Unavailable(Exception):
 
 class Deposed(Exception):
     """This node no longer leads."""
+
+
+class Garbled(ClusterError):
+    """A message is not what was written. Another replica's copy may be."""

@@ -52,6 +52,7 @@ class ClusterMetrics(Collector):
             if follower.last:
                 yield "lag_messages", "In the stream, and not yet in this standby's record.", lag
             yield "silence_seconds", "Since this standby last read a message.", now_s() - role.heard_s
+            yield "damaged_reads", "Reads in which a NATS replica lacked a message.", role.damaged_reads
             yield "config_differs", "1 if this standby's firms, markets or lists are not the leader's.", differs
 
     def _sample(

@@ -8,7 +8,7 @@ import zstandard
 from msgspec import Struct
 
 from venue.cluster.errors import ClusterError, Unavailable
-from venue.cluster.jetstream.stream import Stream
+from venue.cluster.jetstream.stream import Stream, if_it_lasts
 from venue.cluster.tasks import now_s
 from venue.core.model.commands import QuarterActivity
 
@@ -56,6 +56,8 @@ class Ledger:
 
     async def refresh(self) -> None:
         stored = await self._stream.next_under(_KEY, self._seq)
+        if stored is None and not self._seq:  # the leading server alone may have lost it
+            stored = await self._stream.latest(_KEY)
         if stored and stored.seq > self._seq:
             self._seq, self.agreement = stored.seq, msgspec.json.decode(_expand(stored.data), type=Agreement)
         self.read_s = now_s()
@@ -72,7 +74,7 @@ class Ledger:
                 raise Unavailable("the lease is not held")
             seq = await self._stream.put(_KEY, _shrink(revised), replaced)
             if seq is None:
-                raise Unavailable("another group changed the ledger first")
+                raise Unavailable(f"another group changed the ledger first. {if_it_lasts(await self._stream.info())}")
             if seq > self._seq:
                 self._seq, self.agreement = seq, revised
 

@@ -6,17 +6,23 @@ from collections.abc import Awaitable, Callable
 from typing import Any, NamedTuple, TypeVar
 
 import msgspec
+import structlog
 
 from venue.cluster.errors import ClusterError, Unavailable
 from venue.cluster.jetstream.connection import Connection, status_of
 from venue.cluster.tasks import now_s
 from venue.config.model import Cluster
 
+log = structlog.get_logger()
 T = TypeVar("T")
 REPLICAS = 3
 RETRY_S = 0.05
 READ_MESSAGES, READ_BYTES = 500, 2**20
 SETTING_UP_TIMEOUT_S = 2
+# NATS gives each direct read to any replica, by chance, and a damaged one skips what it has lost without a word.
+MOST_ASKS = 40
+_REFILL = "stop that NATS server, empty its store_dir and start it again"
+_QUIET_S = 60
 _NO_MESSAGE, _NO_STREAM, _WRONG_SEQUENCE = 10037, 10059, (10071, 10164)
 _NO_ROOM = (10023, 10047)
 # What the venue's guarantees rest on. The server leaves out a setting that is zero, false or its default.
@@ -58,7 +64,8 @@ class Stream:
     def __init__(self, settings: Cluster, name: str, subject: str, limits: dict[str, Any]) -> None:
         self.name, self.subject = name, subject
         self.connection = Connection(settings)
-        self._limits = limits
+        self.damaged_reads = 0
+        self._limits, self._warned_s = limits, -float(_QUIET_S)
 
     @classmethod
     def of_group(cls, settings: Cluster) -> "Stream":
@@ -117,16 +124,49 @@ class Stream:
     async def next_under(self, key: str, after_seq: int) -> Stored | None:
         return await self._get({"seq": after_seq + 1, "next_by_subj": f"{self.subject}.{key}"})
 
-    async def read(self, after_seq: int) -> tuple[list[Stored], int]:
-        """The next few messages, and how many follow. Any replica answers: with what a majority has, but maybe late."""
-        request = msgspec.json.encode({"seq": after_seq + 1, "batch": READ_MESSAGES, "max_bytes": READ_BYTES})
-        subject = f"$JS.API.DIRECT.GET.{self.name}"
-        replies = await self.connection.request(subject, request, is_last=lambda reply: bool(status_of(reply)))
-        messages = [Stored(int((reply.headers or {})["Nats-Sequence"]), reply.data) for reply in replies[:-1]]
-        return messages, int((replies[-1].headers or {}).get("Nats-Num-Pending", 0))
+    async def latest(self, key: str) -> Stored | None:
+        """From whichever replica has it."""
+        for _ in range(MOST_ASKS):
+            if found := (await self._read_any({"seq": 1, "batch": 1, "next_by_subj": f"{self.subject}.{key}"}))[0]:
+                return found[0]
+        return None
+
+    async def read(self, after_seq: int, most: int = READ_MESSAGES, expected: bool = False) -> tuple[list[Stored], int]:
+        """The next few messages, with no gap among them, and how many follow.
+
+        They begin further on only if no replica has the next. Any replica answers, with what a majority has but maybe
+        late, so unless the next is `expected`, an answer of none is believed.
+        """
+        request, nearest = {"seq": after_seq + 1, "batch": most, "max_bytes": READ_BYTES}, list[Stored]()
+        for _ in range(MOST_ASKS):
+            messages, pending = await self._read_any(request)
+            if not (messages or expected or nearest):
+                return [], 0
+            if messages and messages[0].seq == after_seq + 1:
+                run = [stored for seq, stored in enumerate(messages, after_seq + 1) if stored.seq == seq]
+                if nearest or len(run) < len(messages):
+                    await self._note_damage(run[0].seq if nearest else run[-1].seq + 1)
+                return run, pending + len(messages) - len(run)
+            nearest = sorted([*nearest, *messages[:1]])[:1]
+        return nearest, 0
 
     async def aclose(self) -> None:
         await self.connection.close()
+
+    async def _read_any(self, request: dict[str, Any]) -> tuple[list[Stored], int]:
+        subject, payload = f"$JS.API.DIRECT.GET.{self.name}", msgspec.json.encode(request)
+        replies = await self.connection.request(subject, payload, is_last=lambda reply: bool(status_of(reply)))
+        messages = [Stored(int((reply.headers or {})["Nats-Sequence"]), reply.data) for reply in replies[:-1]]
+        return messages, int((replies[-1].headers or {}).get("Nats-Num-Pending", 0))
+
+    async def _note_damage(self, seq: int) -> None:
+        """A direct read does not say who answered it, but the leading server can be asked apart."""
+        self.damaged_reads += 1
+        if now_s() - self._warned_s < _QUIET_S:
+            return
+        self._warned_s, leader = now_s(), (await self.info()).server
+        which = f"each server but {leader}, one at a time" if await self.message(seq) else f"server {leader}"
+        log.warning("nats_replica_damaged", stream=self.name, message=seq, remedy=f"for {which}: {_REFILL}")
 
     async def _publish(self, subject: str, data: bytes, headers: dict[str, str] | None) -> int | None:
         try:
@@ -173,3 +213,7 @@ async def persevere(attempt: Callable[[], Awaitable[T]], patience_s: float) -> T
             if now_s() > until_s:
                 raise
         await asyncio.sleep(RETRY_S)
+
+
+def if_it_lasts(info: Info) -> str:
+    return f"If this lasts, server {info.server} may be damaged: {_REFILL}"

@@ -7,7 +7,7 @@ import msgspec
 import zstandard
 from msgspec import Struct
 
-from venue.cluster.errors import ClusterError
+from venue.cluster.errors import ClusterError, Garbled
 from venue.config.model import Config
 from venue.record.journal.entry import Entry, Head
 
@@ -52,7 +52,7 @@ def decode(data: bytes) -> Message | None:
     try:
         return _decode_message(memoryview(data)[len(_PREFIX) :])
     except msgspec.DecodeError:
-        raise ClusterError("the stream has a damaged message") from None
+        raise Garbled("the stream has a damaged message") from None
 
 
 def pack(entries: list[Entry]) -> list[bytes]:
@@ -68,7 +68,7 @@ def unpack(parts: list[bytes]) -> list[Entry]:
             return entries
     except (zstandard.ZstdError, msgspec.DecodeError):
         pass
-    raise ClusterError("the stream has a damaged entry")
+    raise Garbled("the stream has a damaged entry")
 
 
 def digest_of(config: Config) -> str:

@@ -33,6 +33,10 @@ class Standby:
         self._markets_checked = False
         self.reconfigure(config)
 
+    @property
+    def damaged_reads(self) -> int:
+        return self._stream.damaged_reads
+
     def reconfigure(self, config: Config) -> None:
         self.config, self.config_digest = config, digest_of(config)
         self._record.configure(config.record)
