@@ -8,7 +8,7 @@ export const BENCHMARKS = [
   { id: "close", title: "Close", help: "The day's, once the exchange has closed" },
 ];
 
-export const toneOf = (gain) => (Number(gain) < 0 ? "bad" : Number(gain) > 0 ? "good" : "faint");
+export const toneOf = (gain) => (Number(gain) < 0 ? "bad" : Number(gain) > 0 ? "good" : "muted");
 export const signed = (bps) => `${Number(bps) > 0 ? "+" : ""}${format.amount(bps, 1)}`;
 export const functionName = (name) => (name === "vwap" ? "VWAP" : format.words(name));
 
