@@ -3,11 +3,14 @@
 import argparse
 import json
 import os
+import re
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from venue.core.kernel.ids import LENGTH
 from venue.ctl import export, output
 from venue.ctl.calls import CALLS, GROUPS, MOST_ROWS, Argument, Call, whole_number
 from venue.ctl.client import BAD_USE, REFUSED, Address, Client, Failure, address_in_configuration, address_in_url
@@ -15,6 +18,7 @@ from venue.ctl.login import ask, log_in, logged_in
 
 DEFAULT_ROWS = 100
 PAGE_ROWS = 1000
+_VENUES_ID = re.compile(f"[a-z]{{{LENGTH}}}")
 _EPILOGUE = """
 The password is read from VENUE_PASSWORD and a second factor's code from VENUE_CODE, or they are asked for.
 Neither is needed if VENUE_TOKEN holds an API key, or what `login` printed. Times are UTC.
@@ -69,6 +73,8 @@ def _run(arguments: argparse.Namespace) -> None:
     elif not call.previewed:
         _confirm(call, arguments)
     with logged_in(client, arguments.user):
+        if arguments.command == "history":
+            arguments.field_id = _venues_id(client, arguments.field_id)
         answer: Any = _make(client, call, arguments) if call else export.run(client, arguments)
         # An older venue keeps no incidents, and gives no `cause`.
         has_incidents = arguments.command == "sessions" and not arguments.json and answer and "cause" in answer[0]
@@ -118,6 +124,20 @@ def _make(client: Client, call: Call, arguments: argparse.Namespace) -> Any:
             print(f"venue ctl: there are more than these {len(rows):,}; --limit 0 gives all", file=sys.stderr)
         if not after or len(rows) == arguments.rows:
             return rows
+
+
+def _venues_id(client: Client, given: str) -> str:
+    """The order that has had this ClOrdID, unless it is one of the venue's own IDs."""
+    with suppress(Failure):
+        if _VENUES_ID.fullmatch(given) and client.call("GET", f"/ops/history/{given}", {"limit": 1}):
+            return given
+    orders: list[output.Row] = []
+    with suppress(Failure):  # an older venue cannot look for one
+        orders = client.call("GET", "/ops/orders", {"client_id": given, "limit": DEFAULT_ROWS})
+    if len(orders) > 1:
+        choices = output.table(orders, CALLS["orders"].columns.split())
+        raise Failure(REFUSED, "several orders have had that ClOrdID; give the ID of one", *choices)
+    return str(orders[0]["id"]) if orders else given
 
 
 def _warnings(client: Client, path: str, fields: dict[str, Any]) -> list[str]:

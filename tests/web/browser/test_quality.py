@@ -38,6 +38,7 @@ def test_rpt_12_a_trader_sees_how_the_day_went_narrows_it_and_exports_it(v, page
     tiles = page.locator(".quality .tiles > div")
     expect(tiles).to_contain_text(["US$2.67M", "+45.0 bps", "-5.0 bps", "Missing for 2 of 2 fills", "+45.0 bps"])
     expect(page.get_by_role("img", name="Against each benchmark").locator("rect")).to_have_count(3)
+    pages.allow("Applying inline style")  # axe-core preloads style sheets
     assert serious_faults(page) == []
     page.get_by_role("tab", name="By trader").click()
     row(page, "Quality by trader", "ann").dblclick()
@@ -72,3 +73,11 @@ def test_the_console_cuts_no_name_claims_nothing_early_and_shows_a_correction_fi
     assert v.olga.get("/ops/trades")[-1]["price"] == "400"
     confirm(page, "Correct the trade")
     expect(row(page, "Trades", v.traded)).to_contain_text("402.00")
+
+    first, _ = (v.order(firm, "buy", 1_000, tags={11: "an id/7", 100: "CLOSE"}) for firm in ("ALPHA", "GAMMA"))
+    go(page, "History")
+    page.get_by_role("textbox", name="ID").fill("an id/7")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("list", name="Steps").get_by_role("link")).to_have_count(2)
+    page.get_by_role("link", name=first).click()
+    expect(page.get_by_role("list", name="Steps")).to_contain_text("Bid / ask")

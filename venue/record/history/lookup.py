@@ -72,8 +72,8 @@ class Lookup:
             raise lack
         return str(lack)
 
-    def orders_known_as(self, client_id: str) -> list[Order]:
-        """The latest that have had this ClOrdID, of any session and day, newest first."""
+    def orders_known_as(self, client_id: str, wanted: Callable[[Order], object] = bool) -> list[Order]:
+        """The latest wanted ones that have had this ClOrdID, of any session and day, newest first."""
         query = "SELECT id FROM client_ids WHERE client_id = ?"
         found = (
             order_id
@@ -81,8 +81,8 @@ class Lookup:
             if not self._does_without(part, self._lenient)
             for (order_id,) in self.parts.query(part, query, (client_id,))
         )
-        orders = filter(None, map(self.order, dict.fromkeys(itertools.islice(found, MOST_NAMESAKES))))
-        return sorted(orders, key=lambda order: -order.entered_us)
+        orders = filter(wanted, filter(None, map(self.order, dict.fromkeys(found))))
+        return sorted(itertools.islice(orders, MOST_NAMESAKES), key=lambda order: -order.entered_us)
 
     def live_indications(self, firm: str, symbol: str) -> Iterator[Indication]:
         for span in self._live_now("live indications"):
