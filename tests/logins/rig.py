@@ -66,9 +66,11 @@ class Node:
     def differing(self):
         return next(self.watch.collect()).samples[0].value
 
-    def start(self, **entries):
+    def start(self, restored=False, **entries):
         """With no entries, on the configuration that it has, as at a takeover."""
         self.accounts = Accounts(self._write(entries) if entries else self.config, self, self.record)
+        if restored:
+            self.accounts.after_restore()
         return self._configure(reloading=False)
 
     def reload(self, **entries):

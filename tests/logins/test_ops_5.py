@@ -73,12 +73,13 @@ def test_ops_5_a_reload_says_what_it_did_not_apply(lone):
     assert [lone.admits("olga"), lone.admits("ann"), lone.admits("ann", "newer")] == [False, False, True]
 
 
-@pytest.mark.parametrize("own_file", ["kept", "lost"])
+@pytest.mark.parametrize("own_file", ["kept", "damaged"])
 def test_ops_5_the_newest_user_removed_while_the_venue_is_stopped(lone, own_file):
     lone.start(ann=user())
     lone.reload(ann=user(), amy=user())
-    if own_file == "lost":
-        (lone.config.data_dir / listing.FILE_NAME).write_text("{")
+    if own_file == "damaged":
+        path = lone.config.data_dir / listing.FILE_NAME
+        path.write_bytes(path.read_bytes().replace(b'"login"', b'"logon"'))
     assert lone.start(ann=user()) == ["user amy removed"]
     assert not lone.admits("amy")
 
@@ -186,6 +187,15 @@ def test_ops_5_a_new_node_withdraws_what_its_copy_must_have_had(pair):
     b.stand_by(ann=user())
     b.start()
     assert [b.admits(name) for name in ("ann", "amy", "abe")] == [True, False, True]
+
+
+def test_ops_5_after_a_restore_the_file_is_newer_than_the_record(pair):
+    a, b = pair
+    a.start(ann=user(hashed("secret")))
+    a.reload(ann=user(hashed("secret")), amy=user())
+    b.stand_by(ann=user(hashed("newer")))
+    b.start(restored=True)
+    assert [b.admits("amy"), b.admits("ann"), b.admits("ann", "newer")] == [False, False, True]
 
 
 def test_ops_5_after_a_release_that_kept_no_logins_only_edits_count(pair):

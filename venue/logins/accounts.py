@@ -46,11 +46,12 @@ class Accounts(Collector):
         self.tokens, self.keys = store.table(TOKENS_TABLE, Token), store.table(KEYS_TABLE, Key)
         store.loaded()
         self._inherits = record.head.number > 0 and not self._accounts.rows
+        self._restored = False
         self._lister = Lister(config)
         self._barred: set[str] = set()
         self._revived: set[tuple[str, str]] = set()  # logins and hashes that have had their alert
         self.differences: list[str] = []
-        self.on_change: Callable[[], None] = lambda: None
+        self.on_change: Callable[[str], None] = lambda name: None  # of that user's, apart from a configuration
 
     def seal(self, batch: Batch) -> None:
         batch.changes.update(self._store.take_changes())
@@ -70,7 +71,7 @@ class Accounts(Collector):
         latest_us = max((grant.since_us for row in rows.values() for grant in row.grants.values()), default=0)
         self._lister.take(config, *prepared, latest_us)
         listing = self._lister.listing
-        outcome = merge(listing, rows, reloading)
+        outcome = merge(listing, rows, reloading, is_copy=bool(config.cluster) and not (is_first or self._restored))
         self._lister.keep()
         words = []
         for login, values in outcome.changes.items():
@@ -105,9 +106,11 @@ class Accounts(Collector):
         return replace(setup, firms={name: replace(f, users=tuple(by_firm[name])) for name, f in setup.firms.items()})
 
     def after_restore(self) -> None:
-        """Any token or key may have been withdrawn since the backup."""
+        """Before `configure`. Any token or key may have been withdrawn since the backup, and the file is the newer."""
+        self._restored = True
         self.tokens.drop_all(list(self.tokens.rows))
-        self.hold_keys()
+        for name in {key.user for key in self.keys.rows.values()}:
+            self.hold_keys(name)
 
     # Users
 
@@ -135,17 +138,16 @@ class Accounts(Collector):
         account.vetted, account.must_change = True, must_change
         if len(account.chosen) > MOST_CHOSEN_KEPT:
             account.passwords.remove(account.chosen.pop(0))
-        self.on_change()
+        self.on_change(name)
 
     def must_change_password(self, name: str) -> bool:
         return self._accounts.rows[user_login(name)].must_change
 
-    def hold_keys(self, name: str | None = None) -> None:
-        """A user's, or everyone's."""
+    def hold_keys(self, name: str) -> None:
         for digest, key in self.keys.rows.items():
-            if name in (None, key.user):
+            if key.user == name:
                 self.keys.save(digest, replace(key, held=True))
-        self.on_change()
+        self.on_change(name)
 
     def second_factor(self, name: str) -> SecondFactor | None:
         account = self.account(name)
@@ -162,7 +164,7 @@ class Accounts(Collector):
         engine, changes = self._sequencer.engine, (f"{login} withdrawn",)
         setup = Setup(engine.markets.configured, engine.participants.configured, engine.listing.fx)
         self._sequencer.submit(Configure(self.with_users(setup), by=by, changes=changes))
-        self.on_change()
+        self.on_change(name)
 
     def note(self, by: str, *changes: str) -> None:
         """For the staff log."""

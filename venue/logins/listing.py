@@ -22,6 +22,7 @@ from venue.record.folder import replace_file
 
 log = structlog.get_logger()
 FILE_NAME = "configured-logins"
+_DIGEST_BYTES = 32
 UNDATED = 0  # it was so in the first configuration that the node read
 
 
@@ -49,9 +50,8 @@ class Lister:
         self._hashes: dict[tuple[str, str], str] = {}  # by login and password
         node = config.cluster.node if config.cluster else ""
         self.listing = Listing(node)
-        with suppress(OSError, msgspec.DecodeError):  # then the next configuration counts as the node's first
-            kept = msgspec.json.decode(self._path.read_bytes(), type=Listing)
-            self.listing = replace(kept, node=node) if kept.node in (node, "") else self.listing
+        if (kept := _read(self._path)) and kept.node in (node, ""):  # a lone venue may have become a node
+            self.listing = replace(kept, node=node)
 
     async def hash_passwords(self, config: Config, accounts: Mapping[str, Account]) -> tuple[dict[str, str], str]:
         """The slow part of reading a configuration, which changes nothing: a listing's `hashes` and `seal`."""
@@ -75,8 +75,9 @@ class Lister:
         listing.read_us, listing.hashes, listing.seal = now_us, hashes, seal
 
     def keep(self) -> None:
+        content = msgspec.json.encode(self.listing)
         try:
-            replace_file(self._path, [msgspec.json.encode(self.listing)])
+            replace_file(self._path, [content, hashlib.sha256(content).digest()])
         except OSError as error:
             log.warning("configured_logins_not_kept", cause=error.strerror)
 
@@ -103,6 +104,16 @@ class Lister:
                 hashed = next((other for other in others if _is_same(other, hashed, text)), hashed)
             self._hashes[login, text] = hashed
         return {login: self._hashes[login, text] for login, text in texts.items()}, seal_of(texts)
+
+
+def _read(path: Path) -> Listing | None:
+    """None if it is missing or damaged, as damage could pass for an edit."""
+    with suppress(OSError, msgspec.DecodeError):
+        data = path.read_bytes()
+        if hashlib.sha256(data[:-_DIGEST_BYTES]).digest() == data[-_DIGEST_BYTES:]:
+            return msgspec.json.decode(data[:-_DIGEST_BYTES], type=Listing)
+        log.warning("configured_logins_damaged")
+    return None
 
 
 def _is_same(other: str, hashed: str, text: str) -> bool:

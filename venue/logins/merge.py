@@ -21,10 +21,13 @@ class Outcome:
     barred: set[str] = field(default_factory=set)  # the file gave up what the record has, for what it may not have
 
 
-def merge(listing: Listing, accounts: Mapping[str, Account], reloading: bool) -> Outcome:
-    """It changes no account, but it dates the listing's statements for good."""
+def merge(listing: Listing, accounts: Mapping[str, Account], reloading: bool, is_copy: bool) -> Outcome:
+    """It changes no account, but it dates the listing's statements for good.
+
+    With `is_copy`, the node's first configuration may be of any age. Otherwise it is the present one.
+    """
     if not listing.dated:
-        _date_first_reading(listing, accounts)
+        _date_first_reading(listing, accounts, is_copy)
     rolled_back = set(_edits_that_revive(listing, accounts))
     if not reloading:
         _spare_what_is_newer(listing, accounts, rolled_back)
@@ -101,13 +104,11 @@ def _edits(stated: dict[str, Stated], account: Account, deliberate_us: int | Non
     return values, is_barred
 
 
-def _date_first_reading(listing: Listing, accounts: Mapping[str, Account]) -> None:
-    """A lone venue has only the one configuration. A cluster's node may have been given a copy of any age."""
+def _date_first_reading(listing: Listing, accounts: Mapping[str, Account], is_copy: bool) -> None:
     for login, account in accounts.items():
         for facet in account.grants:
             listing.logins.setdefault(login, {}).setdefault(facet, Stated("", UNDATED))
     undated = [found for found in _statements(listing, accounts) if found[2].edited_us == UNDATED]
-    is_copy = bool(listing.node and accounts)
     if not is_copy:
         age_us = listing.read_us
     elif any(account.inherited for account in accounts.values()):

@@ -3,6 +3,7 @@
 import asyncio
 import hashlib
 import secrets
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -47,8 +48,9 @@ class Logins:
     def __init__(self, config: Config, accounts: Accounts) -> None:
         self._config, self._accounts = config, accounts
         self._in_use: dict[str, Login] = {}
+        self._by_user: defaultdict[str, list[Login]] = defaultdict(list)
         self.passwords = Passwords(accounts)
-        accounts.on_change = self._review_all
+        accounts.on_change = self._review_user
         self.reconfigure(config)
 
     def reconfigure(self, config: Config) -> None:
@@ -56,7 +58,8 @@ class Logins:
         self.passwords.reconfigure(config)
         for digest in [*self._accounts.tokens.rows]:
             self._use(digest)
-        self._review_all()
+        for login in list(self._in_use.values()):
+            self._review(login)
 
     def find(self, authorization: str) -> Login | None:
         scheme, _, token = authorization.partition(" ")
@@ -88,7 +91,7 @@ class Logins:
 
     def of(self, name: str) -> list[Login]:
         """A user's tokens, oldest first."""
-        return [login for login in self._in_use.values() if login.user.name == name and not login.key]
+        return [login for login in self._by_user[name] if not login.key]
 
     def note_activity(self, login: Login) -> None:
         idle_s, token = self._config.http.idle_timeout_s, self._accounts.tokens.rows.get(login.digest)
@@ -119,7 +122,8 @@ class Logins:
     def withdraw_key(self, digest: str) -> None:
         self._accounts.keys.drop(digest)
         self._accounts.wake()
-        self._review_all()
+        if login := self._in_use.get(digest):
+            self._put_down(login)
 
     def kind(self, user: User) -> Kind:
         return user.staff_role or _KINDS.get(self._config.setup.firms[user.firm].role, "supplier")
@@ -139,14 +143,15 @@ class Logins:
         row = token or key
         if row and (user := self._accounts.user(row.user)):
             login = self._in_use[digest] = Login(user, self.kind(user), digest, key, token.active_us if token else 0)
+            self._by_user[user.name].append(login)
             self._review(login)
         elif token:
             self._accounts.tokens.drop(digest)
             self._accounts.wake()
         return login
 
-    def _review_all(self) -> None:
-        for login in list(self._in_use.values()):
+    def _review_user(self, name: str) -> None:
+        for login in list(self._by_user[name]):
             self._review(login)
 
     def _review(self, login: Login) -> None:
@@ -171,6 +176,7 @@ class Logins:
         if not login.ended:
             login.ended = True
             del self._in_use[login.digest]
+            self._by_user[login.user.name].remove(login)
             if login.expiry:
                 login.expiry.cancel()
             for ended in list(login.on_end):
