@@ -164,6 +164,8 @@ class Service:
         self.metrics = Metrics(self.record)
         self.sequencer = self._backend.sequencer(engine, self.metrics, clock)
         self.accounts = accounts = Accounts(self.config, self.sequencer, self.record)
+        if engine.restores.is_due:
+            accounts.after_restore()
         login_changes = accounts.configure(self.config, await accounts.prepare(self.config), reloading=False)
         in_force = accounts.in_force()
         self.gateway = Gateway(in_force, self.sequencer, self.record, accounts.vet_session)

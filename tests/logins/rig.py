@@ -20,7 +20,7 @@ def hashed(text, salt="one"):
 
 
 def _password(given):
-    return Password(plain=given) if isinstance(given, str) else given
+    return Password(plain=given, in_the_file=True) if isinstance(given, str) else given
 
 
 def user(password="secret", firm="alpha", **settings):

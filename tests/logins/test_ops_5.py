@@ -217,6 +217,18 @@ def test_ops_5_a_name_comes_back_with_a_new_password_and_nothing_else(lone):
     assert (lone.admits("ann", "newer"), lone.accounts.second_factor("ann")) == (True, None)
 
 
+def test_ops_5_a_new_password_does_not_bring_back_a_subject(lone):
+    lone.start(ann=user(subject="ann@alpha.example"), ALPHA=session(certificate="alpha"))
+    lone.reload(amy=user())
+    lone.reload(ann=user("newer", subject="ann@alpha.example"), ALPHA=session("newer", certificate="alpha"))
+    assert (lone.entry("ann"), lone.entry("ALPHA")) == (None, None)
+
+
+def test_ops_5_a_password_from_the_environment_is_hashed_at_full_cost(lone):
+    lone.start(ann=user(Password(plain="secret")), amy=user())
+    assert "m=19456,t=2" in lone.accounts.account("ann").password
+
+
 def test_ops_5_a_new_password_in_a_file_that_missed_the_removal_revives_nobody(pair):
     a, b = pair
     a.start(**OLD)
@@ -259,7 +271,7 @@ def test_ops_5_two_hundred_passwords_are_hashed_once(lone, monkeypatch):
     lone.reload(**sessions)
     assert len(slow) == 1
     lone.start(**sessions, ONE_MORE=session())
-    assert (len(slow), lone.entry("S7").password) == (4, Password(plain="secret 7"))
+    assert (len(slow), lone.entry("S7").password.plain) == (4, "secret 7")
     lone.start(**sessions | {"S7": session("newer")})
     assert [lone.admits("S7", "secret 7"), lone.admits("S7", "newer"), lone.admits("S8", "secret 8")] == [0, 1, 1]
 

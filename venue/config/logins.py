@@ -20,7 +20,7 @@ from venue.core.model.terms import Role, StaffRole
 from venue.markets.faults import Fault
 
 PASSWORDS: dict[str, Reader[Any]] = {
-    "password": scalar(lambda text: Password(plain=passwords.usable(text)), secret=True),
+    "password": scalar(lambda text: Password(plain=passwords.usable(text), in_the_file=True), secret=True),
     "password_hash": scalar(lambda text: Password(hashed=passwords.usable_hash(text)), secret=True),
     "password_env": scalar(passwords.from_environment),
 }

@@ -34,10 +34,11 @@ class Tls(Struct, frozen=True, dict=True):
 
 
 class Password(Struct, frozen=True):
-    """Exactly one is set. Check it with `venue.config.passwords.matches`."""
+    """Either `hashed` or `plain` is set. Check it with `venue.config.passwords.matches`."""
 
     hashed: str = ""
     plain: str = ""  # from `password_env`, or `password` in a sandbox
+    in_the_file: bool = False  # as plain text, so that a slow hash would protect nothing
 
     def __repr__(self) -> str:
         return "Password(...)"

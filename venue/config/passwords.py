@@ -58,7 +58,7 @@ def hash_password(text: str) -> str:
 
 
 def hash_repeatably(text: str, purpose: str, light: bool) -> str:
-    """The salt follows from the purpose, so that every node gets the same hash. A `light` one is for a sandbox."""
+    """The salt follows from the purpose, so that every node gets the same hash. A `light` one is quick."""
     return (_LIGHT_HASHER if light else _HASHER).hash(text, salt=hashlib.sha256(purpose.encode()).digest()[:16])
 
 

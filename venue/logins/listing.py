@@ -82,8 +82,12 @@ class Lister:
             log.warning("configured_logins_not_kept", cause=error.strerror)
 
     def _hash(self, config: Config, known: dict[str, list[str]]) -> tuple[dict[str, str], str]:
+        given = {login: entry.password for login, entry in entries(config).items()}
+        texts = {login: password.plain for login, password in given.items() if password and password.plain}
+        light = all(password.in_the_file for password in given.values() if password and password.plain)
+
         def slowly(purpose: str, text: str) -> str:
-            return hash_repeatably(text, f"{config.comp_id} {purpose}", light=config.sandbox is not None)
+            return hash_repeatably(text, f"{config.comp_id} {purpose}", light)
 
         def seal_of(texts: dict[str, str]) -> str:
             if not texts:
@@ -93,8 +97,6 @@ class Lister:
                 self._hashes["", whole] = slowly("seal", whole)
             return self._hashes["", whole]
 
-        given = {login: entry.password for login, entry in entries(config).items()}
-        texts = {login: password.plain for login, password in given.items() if password and password.plain}
         kept = self.listing.hashes
         if not self._hashes and seal_of({login: texts.get(login, "") for login in kept}) == self.listing.seal:
             self._hashes |= {(login, texts[login]): hashed for login, hashed in kept.items()}

@@ -79,11 +79,9 @@ def _arrival_or_departure(stated: dict[str, Stated], account: Account, whole: di
         return {}
     if not (account.grants and stated[LOGIN].value):
         return whole
-    # A name can be used again, with a proof that it never had.
-    proofs = {
-        facet: not account.grants.get(facet, Grant()).has_had(whole[facet]) for facet in SECRETS if whole.get(facet)
-    }
-    return whole if proofs.get(PASSWORD, any(proofs.values())) else {}
+    # A name can be used again, with proofs that it never had.
+    are_old = [account.grants.get(facet, Grant()).has_had(whole[facet]) for facet in SECRETS if whole.get(facet)]
+    return {} if any(are_old) else whole
 
 
 def _edits(stated: dict[str, Stated], account: Account, deliberate_us: int | None) -> tuple[dict[str, str], bool]:

@@ -1,6 +1,9 @@
 """Passwords, keys and administrators, on one venue. Each test has users of its own."""
 
 import json
+import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -173,14 +176,15 @@ def test_ops_5_across_a_restart_on_an_older_file(venue):
         with FixClient(name, venue.service.config.sessions[name].version) as client:
             assert not client.try_log_on(venue.service.fix_port, True, (), None)
     olga = venue.user("olga")
-    assert b'venue_fix_refused_logons_total{cause="withdrawn"} 2.0' in venue.service.metrics.render()
+    metrics = olga.request("GET", "/metrics", prefix="").data
+    assert b'venue_fix_refused_logons_total{cause="withdrawn"} 2.0' in metrics
     assert sorted(olga.get("/ops/logins")["differences"]) == [
         "session GAMMA was withdrawn",
         "user a7 was withdrawn",
         "user dan was withdrawn",
     ]
     assert len(olga.get("/ops/alerts?kind=logins_differ")) == 4
-    assert b"venue_logins_differing 3.0" in venue.service.metrics.render()
+    assert b"venue_logins_differing 3.0" in metrics
     assert "a7" not in venue.service.sequencer.engine.participants.configured["alpha"].users
 
 
@@ -202,8 +206,25 @@ def test_dark_4_no_secret_reaches_history_or_the_staff_log(venue):
         ("a8", "Changed: user a8: own password changed"),
     ]
     texts = (NEW, given, key, user.token, olga.token)
+    venue.stop()
     files = {path: path.read_bytes() for path in venue.service.config.data_dir.rglob("*") if path.is_file()}
+    venue.start()
     history = b"".join(data for path, data in files.items() if "history" in str(path.relative_to(venue.folder)))
     assert b"own password changed" in history
     assert not [text for text in texts for data in files.values() if text.encode() in data]
     assert not [text for text in ("$argon2", factor.secret, *map(logins.digest_of, texts)) if text.encode() in history]
+
+
+def test_ops_5_a_restore_ends_tokens_and_holds_keys(venue):
+    user, data, copy = HttpClient(venue.port, "ann"), venue.service.config.data_dir, venue.folder / "backup"
+    kept, withdrawn = make_key(user, "read"), make_key(user, "read")
+    command = [sys.executable, "-m", "venue", "backup", venue.service.config.path, copy]
+    subprocess.run(command, check=True, capture_output=True)
+    user.delete(f"/keys/{withdrawn['id']}")
+    venue.stop()
+    shutil.rmtree(data)
+    shutil.copytree(copy, data)
+    venue.start()
+    assert [status(venue, token) for token in (user.token, kept["key"], withdrawn["key"])] == [401] * 3
+    venue.user("ada").post(f"/keys/{kept['id']}/confirm")
+    assert [status(venue, key["key"]) for key in (kept, withdrawn)] == [200, 401]

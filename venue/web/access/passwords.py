@@ -4,6 +4,8 @@ Hashing must never take the processor from trading, nor outrun the throttle.
 """
 
 import asyncio
+import math
+import time
 from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
@@ -24,7 +26,7 @@ class Passwords:
     def __init__(self, accounts: Accounts) -> None:
         self._accounts = accounts
         self.throttle = Throttle()
-        self._changes = Allowance(5, 60)  # by caller, since each costs a hash for every earlier password
+        self._changes = Allowance(5, 60)  # by user, since each can cost a hash for every earlier password
         self._hasher = ThreadPoolExecutor(1, "password")
         self._turn = asyncio.Lock()
         self._waiting = 0
@@ -47,16 +49,14 @@ class Passwords:
 
     async def hash_if_new(self, name: str, text: str) -> str | None:
         """None if the user has had this password."""
-        now_s = asyncio.get_running_loop().time()
-        if wait_s := self._changes.wait_s(name, now_s):
-            raise slow_down(f"too many changes; try again in {int(wait_s) + 1} seconds", int(wait_s) + 1)
-        self._changes.charge(name, now_s)
+        self._charge_change(name)
         account = self._accounts.account(name)
         had = [Password(hashed=hashed) for hashed in account.passwords] if account else []
         async with self._in_turn():
             return await self._run(lambda: None if any(matches(old, text) for old in had) else hash_password(text))
 
-    async def hash(self, text: str) -> str:
+    async def hash(self, name: str, text: str) -> str:
+        self._charge_change(name)
         async with self._in_turn():
             return await self._run(lambda: hash_password(text))
 
@@ -70,6 +70,12 @@ class Passwords:
                 yield
         finally:
             self._waiting -= 1
+
+    def _charge_change(self, name: str) -> None:
+        now_s = time.monotonic()
+        if wait_s := math.ceil(self._changes.wait_s(name, now_s)):
+            raise slow_down(f"too many changes of this password; try again in {wait_s} seconds", wait_s)
+        self._changes.charge(name, now_s)
 
     def _check_throttle(self, name: str, address: str) -> None:
         if wait_s := self.throttle.wait_s(name, address):

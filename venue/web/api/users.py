@@ -84,7 +84,7 @@ async def reset_password(call: Call, name: str) -> Reset:
     accounts = call.venue.accounts
     _check_other(call, name)
     password = secrets.token_hex(12)
-    hashed = await call.venue.logins.passwords.hash(password)
+    hashed = await call.venue.logins.passwords.hash(name, password)
     _check_other(call, name)  # again, as a reload may have come between
     if not (user := accounts.user(name)) or user.password == Password():
         raise ApiError("no_password", f"{name} does not log in with a password")
