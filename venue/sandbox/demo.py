@@ -18,7 +18,7 @@ from venue.sandbox.last_week import write_last_week
 from venue.sandbox.market import Market
 from venue.sandbox.peer import Peer
 from venue.sandbox.prober import Prober
-from venue.sandbox.sample import BAD_TICK_STOCK, HOST, PASSWORD, PROBER, SIMULATED_TRADERS, STAFF, STOCKS
+from venue.sandbox.sample import ADMINISTRATOR, BAD_TICK_STOCK, HOST, PASSWORD, PROBER, SIMULATED_TRADERS, STAFF, STOCKS
 from venue.sandbox.tape import Tape
 from venue.sandbox.traders import Trader, visitors_blotter
 from venue.sandbox.worked import WorkedOrders
@@ -36,7 +36,8 @@ def welcome(fix_port: int, http_port: int, metrics_port: int | None) -> str:
 The demo venue is running. Its firms and prices are made up, and its clock is on a Hong Kong afternoon.
 
   Desktop   http://{HOST}:{http_port}/
-            users: trader (has matches waiting), trader2 (another firm), transition (orders only)
+            users: trader (has matches waiting), trader2 (another firm), transition (orders only),
+            {ADMINISTRATOR} (manages the logins of trader's firm, under Users)
   Console   http://{HOST}:{http_port}/console
             users: {", ".join(STAFF)}
   FIX       {HOST}:{fix_port}, TargetCompID VENUE
@@ -54,6 +55,8 @@ operator and open Feeds.
 
 One firm, {PROBER[0]}, serves itself. Log in to the console as compliance and open Surveillance: take up its
 newest alert, read the evidence once that is no longer live, within a minute, and close it. Scorecards has last week.
+
+Under Account, any user can change its password, set up a second factor and make an API key.
 
 To connect your own FIX engine, send the password in tag 554 of its Logon, and use the dictionaries in
 {dictionary_path("4.4").parent}. A block order in 0700.HK will fill. From a checkout:

@@ -68,6 +68,7 @@ STOCKS = (
 )
 
 VISITOR = ("sample-fund", "trader")
+ADMINISTRATOR = "admin"  # of the visitor's firm
 SIMULATED_TRADERS = (("sim-north", "sim-trader-1"), ("sim-south", "sim-trader-2"))
 PROBER = ("sim-prober", "sim-trader-3")
 STAFF = ("operator", "desk", "coverage", "compliance", "settlement")
@@ -107,6 +108,7 @@ def _firms() -> dict[str, Any]:
         "sim-spare-broker": _firm("broker", {"SIM-SPARE": "4.2"}),
     }
     firms[VISITOR[0]]["sessions"]["DEMOCOPY"] = {"fix": "4.4", "password": PASSWORD, "drop_copy": True}
+    firms[VISITOR[0]]["users"][ADMINISTRATOR] = {"password": PASSWORD, "administrator": True}
     for firm in ("sim-maker", "sim-taker"):  # both buy and sell
         firms[firm]["elections"]["self_cross"] = False
     firms["sim-partner"]["denied_markets"] = ["CA"]  # or it would fall short there every day (RPT-8)
