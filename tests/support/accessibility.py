@@ -6,8 +6,8 @@ from pathlib import Path
 from tests.support.npm import installed
 
 _RUN = """async () => {
-    const inFront = document.querySelector("dialog:modal:last-of-type") ?? document;
-    const {violations} = await axe.run(inFront, {resultTypes: ["violations"]});
+    const inFront = [...document.querySelectorAll("dialog[open]")].at(-1) ?? document;
+    const {violations} = await axe.run(inFront, {resultTypes: ["violations"], preload: false});
     return violations.flatMap(({id, nodes}) => nodes
         .filter(({impact}) => ["serious", "critical"].includes(impact))
         .map(({target, failureSummary}) => `${id} at ${target}: ${failureSummary}`));

@@ -9,8 +9,8 @@ from tests.support.http_client import HttpClient
 from tests.support.process import PASSWORD, VenueProcess, member
 
 SYMBOLS = [f"{code:04}.HK" for code in range(1, 2101)]
-INSTRUMENTS = "symbol,market,lot,adv,prev_close\nD05.SI,SG,100,4000000,44\n"
-INSTRUMENTS += "".join(f"{symbol},HK,100,20000000,400\n" for symbol in SYMBOLS)
+INSTRUMENTS = "symbol,market,lot,adv,prev_close,name\nD05.SI,SG,100,4000000,44,DBS Group\nNEW.SI,SG,100,,,\n"
+INSTRUMENTS += "".join(f"{symbol},HK,100,20000000,400,\n" for symbol in SYMBOLS)
 MARKETS = {
     "HK": {"routing_broker": "BROKER", "books": {"vwap": "07:30-13:00"}},
     "SG": {"profile": "asia", "brokers": ["BROKER"]},

@@ -125,7 +125,7 @@ def test_stocks_are_found_with_their_terms_and_halts(venue):
     assert pick(stock, "symbol", "lot", "minimum", "currency") == ("0700.HK", 100, 2000, "HKD")
     assert pick(stock["quote"], "bid", "ask", "mid", "last", "halted") == ("399", "401", "400", "399", True)
     assert {"book": "limit", "opens": "2026-03-10T01:30:00Z", "closes": "2026-03-10T08:00:00Z"} in stock["books"]
-    assert ann.get("/stocks?q=70") == [stock] and len(ann.get("/stocks?q=.hk")) == 2
+    assert ann.get("/stocks?q=70") == [stock | {"named": False}] and len(ann.get("/stocks?q=.hk")) == 2
     assert ann.request("GET", "/stocks/NOPE").refusal == (404, "unknown_symbol")
     assert ann.get("/halts") == [{"symbol": "0700.HK", "market": None, "since": "2026-03-10T02:00:00Z"}]
     assert HttpClient(venue.port).request("GET", "/stocks").status == 401

@@ -74,6 +74,7 @@ def test_a_negotiation_needs_only_the_keyboard_and_a_far_price_needs_confirming(
     press(ann, "ArrowDown", "Alt+m", "Enter", *"40k", "Enter", *"380", "Enter")
     expect(ann.get_by_role("dialog")).to_contain_text("Buy 40,000")
     assert floor.ben.get(selling)["negotiation"] is None
+    expect(button(ann, "Send anyway")).to_be_enabled()
     press(ann, "Tab", "Enter")
     expect(card(ann)).to_contain_text("You bid 380.00")
     floor.olga.post("/sandbox/clock", advance=12)
@@ -81,6 +82,7 @@ def test_a_negotiation_needs_only_the_keyboard_and_a_far_price_needs_confirming(
 
     press(ann, "Alt+w")
     expect(card(ann)).to_contain_text("No proposal")
+    expect(ann.get_by_label("Price", exact=True)).to_have_value("")
     press(ann, "Alt+t", "Enter", "b", "Enter", "Alt+c", *"Yes? 1e", "Enter")
     expect(ann.get_by_role("log")).to_contain_text("Yes? 1e")
     assert Decimal(floor.ben.get(selling)["negotiation"]["proposal"]["price"]) == Decimal("399.8")

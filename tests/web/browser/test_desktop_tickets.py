@@ -5,7 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from tests.support.browser import chromium, pages  # noqa: F401
-from tests.support.desktop import button, floor, indicate, press, rows, running  # noqa: F401
+from tests.support.desktop import accept_button, button, card, floor, indicate, press, rows, running  # noqa: F401
 
 # ruff: noqa: F811
 
@@ -117,3 +117,82 @@ def test_mkt_14_a_doubted_quote_is_not_shown_as_a_price(floor, pages):
     ann.get_by_role("dialog").get_by_label("Symbol").fill(symbol)
     expect(ann.get_by_role("dialog")).to_contain_text("no sound quote")
     assert "39.98" not in ann.locator("body").inner_text()
+
+
+def test_a_mistyped_order_is_stopped_and_a_meant_one_opens_to_its_steps(floor, pages):
+    gus = pages.log_in(floor.url, "gus")
+    expect(gus.get_by_text("Your blotter is empty")).to_be_visible()
+    sent = []
+    gus.on("request", lambda request: request.method != "GET" and sent.append(request.post_data_json["quantity"]))
+    ticket, question = (gus.get_by_role("dialog", name=name) for name in ("New order", "Check before sending"))
+    press(gus, "o", *"dbs")
+    expect(button(gus, "D05.SI DBS Group")).to_be_visible()
+    press(gus, "ArrowDown", "Enter")
+    fill_in(gus, quantity="50m")
+    expect(ticket).to_contain_text("50,000,000 shares · SGD 2.2B at 44.00 · 1,250% of ADV")
+    for _ in range(5):
+        gus.keyboard.down("Enter")  # held
+    gus.keyboard.up("Enter")
+    expect(question).to_contain_text("Buy 50,000,000 D05.SI DBS Group")
+    press(gus, "Enter", "Enter", "Enter")  # on a slow machine these go back and ask again
+    expect(question).to_be_visible()
+    press(gus, "Escape")
+    expect(ticket).to_contain_text("Nothing was sent")
+
+    fill_in(gus, quantity="50k", limit="440")
+    press(gus, "Enter")
+    expect(question).to_contain_text("900% above the previous close, 44.00")
+    button(gus, "Go back").click()
+    fill_in(gus, symbol="new.si")  # with Enter at once, before the stock has been looked up
+    press(gus, "Enter")
+    expect(question).to_contain_text(re.compile("no ADV.*no quote, last sale or close"))
+    press(gus, "Escape")
+    assert sent == []
+    order = send(gus, symbol="D05.SI", limit="44")
+
+    line = rows(gus, "Orders")
+    expect(line).to_contain_text("SGD 2.2M")
+    button(line, "Amend").click()
+    fill_in(gus, quantity="5m")
+    press(gus, "Enter")
+    button(question, "Send anyway").click()
+    expect(line).to_contain_text("5,000,000")
+    assert sent == [50_000, 5_000_000]
+    line.get_by_title("Its ID and its steps").click()
+    expect(gus.get_by_role("dialog")).to_contain_text(re.compile(f"{order['id']}.*Accepted: buy 50,000.*Amended"))
+    press(gus, "Escape")
+    button(gus, "Earlier days…").click()
+    fill_in(gus, kind="orders")
+    button(rows(gus, "Earlier days"), "Open").click()
+    expect(gus.get_by_role("dialog", name="Order")).to_contain_text(order["id"])
+
+
+def test_a_negotiation_goes_on_beside_a_dialog_and_keeps_each_sides_prices(floor, pages):
+    buying, selling = floor.match()
+    ann = pages.log_in(floor.url, "ann")
+    price, history = ann.get_by_label("Price", exact=True), ann.get_by_label("History")
+    price.fill("40")
+    press(ann, "Enter")
+    button(ann, "Go back").click()
+    expect(price).to_have_value("")
+
+    button(ann, re.compile("^New order")).click()
+    account = ann.get_by_role("dialog").get_by_label("Account")
+    account.focus()
+    floor.ben.post(f"{selling}/propose", quantity=50_000, price="400.6")
+    expect(card(ann)).to_contain_text("Worse than the exchange's ask, 400.20")
+    press(ann, *"yn", "Alt+t", "Enter", *"400.4")
+    expect(ann.locator("form.ticket")).to_contain_text(re.compile("HKD 40M at 400.40 · 0.5% of ADV.*Worse than"))
+    press(ann, "Enter")
+    expect(card(ann)).to_contain_text("You bid 400.40")
+    press(ann, "Escape", *"qw")
+    floor.ben.post(f"{selling}/propose", quantity=50_000, price="400.5")
+    expect(accept_button(ann)).to_be_enabled()
+    press(ann, "Alt+y")
+    told = "Bought 50,000 at 400.5.*contra offers 400.5.*You bid 400.4 for 100,000.*invites you, and offers 400.6"
+    expect(history).to_contain_text(re.compile(told))
+    expect(account).to_have_value("ynqw")
+    expect(price).to_have_value("Mid peg")
+    ann.reload()
+    expect(history).to_contain_text(re.compile(told))
+    assert floor.ann.get(buying)["filled"] == 50_000

@@ -9,6 +9,7 @@ export const KINDS = {
   match_broken: { title: "Match gone" },
   invited: { title: "Invitation to negotiate", tune: "proposal", tone: "warn" },
   proposal: { title: "Proposal", tune: "proposal", tone: "warn" },
+  proposed: { title: "Your proposal" },
   chat: { title: "Chat", tune: "notice", tone: "accent" },
   withdrawn: { title: "Proposal withdrawn", tone: "accent" },
   traded: { title: "Trade", tune: "trade", tone: "good" },

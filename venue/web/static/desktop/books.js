@@ -3,6 +3,7 @@ import { h } from "../shared/dom.js";
 import { Tabs } from "../shared/tabs.js";
 import { bindKey } from "./keys.js";
 import { Messages } from "./messages.js";
+import { openEarlier } from "./orders/details.js";
 import { Orders } from "./orders/list.js";
 import { Trades } from "./orders/trades.js";
 
@@ -27,6 +28,7 @@ export class Books {
         this.tabs.element,
         h(".grow"),
         all.map((view) => view.tools),
+        views.includes("Trades") && h("button", { onclick: openEarlier }, "Earlier days…"),
       ),
       all.map((view) => view.element),
     );

@@ -1,5 +1,5 @@
 // The keyboard. A bare key only moves about; whatever reaches the venue takes Alt or Enter, so stray typing is safe.
-import { dialog } from "../shared/dialog.js";
+import { dialog, hasDialog, returnToDialog } from "../shared/dialog.js";
 import { h } from "../shared/dom.js";
 
 const bindings = new Map();
@@ -14,9 +14,9 @@ export function describeKey(group, keys, what) {
   help.set(group, [...(help.get(group) ?? []), [keys, what]]);
 }
 
-/** `keys` is a character, such as "N", or one with Alt, such as "Alt+Y". */
-export function bindKey(group, keys, what, action) {
-  bindings.set(keys, action);
+/** `keys` is a character, such as "N", or one with Alt, such as "Alt+Y". An `urgent` key works while a dialog is open. */
+export function bindKey(group, keys, what, action, { urgent = false } = {}) {
+  bindings.set(keys, { action, urgent });
   describeKey(group, keys, what);
 }
 
@@ -43,7 +43,7 @@ export function parkFocus(element) {
     (event) => {
       if (event.altKey || event.ctrlKey || event.metaKey) return;
       if (event.key.length === 1) event.preventDefault();
-      if (event.key.startsWith("Arrow")) bindings.get("Esc")();
+      if (event.key.startsWith("Arrow")) (hasDialog() ? returnToDialog : bindings.get("Esc").action)();
     },
     { signal: parked.signal },
   );
@@ -66,26 +66,14 @@ function nameOf(event) {
 
 function isTyping({ target, key, altKey, isComposing }) {
   if (isComposing) return true;
-  if (altKey) return IS_MAC && target.closest(".chat") !== null; // there Option+Y types a yen sign
+  if (altKey) return IS_MAC && target.matches(".chat input, dialog input"); // there Option+Y types a yen sign
   return key !== "Escape" && target.matches("input:not([type=checkbox]), select, textarea");
 }
 
 addEventListener("keydown", (event) => {
   if (!event.key || event.defaultPrevented || event.ctrlKey || event.metaKey) return;
-  if (isTyping(event) || document.querySelector("dialog[open]")) return;
-  const action = bindings.get(nameOf(event));
-  if (!action) return;
+  const { action, urgent } = bindings.get(nameOf(event)) ?? {};
+  if (!action || isTyping(event) || (hasDialog() && !urgent)) return;
   event.preventDefault();
   if (!event.repeat) action();
 });
-
-// A held Enter would otherwise run through a ticket and send it, or accept one proposal after another.
-addEventListener(
-  "keydown",
-  (event) => {
-    if (event.key !== "Enter" || !event.repeat) return;
-    event.preventDefault();
-    event.stopPropagation();
-  },
-  { capture: true },
-);

@@ -1,5 +1,5 @@
 // Logs in, and lays out the desktop that the user's role gets.
-import { logOut } from "../shared/api.js";
+import { accountMenu } from "../shared/account/menu.js";
 import { empty, fill, h } from "../shared/dom.js";
 import * as format from "../shared/format.js";
 import { loggedIn } from "../shared/login.js";
@@ -72,7 +72,7 @@ else
       h(
         ".stack",
         empty(`${format.words(me.firm)} does not trade`, "The desktop is for members and desk customers."),
-        h("button", { onclick: logOut }, "Log out"),
+        accountMenu(me),
       ),
     ),
   );

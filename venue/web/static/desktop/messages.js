@@ -3,11 +3,12 @@ import * as column from "../shared/columns.js";
 import { empty } from "../shared/dom.js";
 import { Table } from "../shared/table.js";
 import { KINDS } from "./alerts.js";
+import { stockColumn } from "./columns.js";
 import { store, watch } from "./store.js";
 
 const COLUMNS = [
   column.time("Time", "time"),
-  column.symbol(),
+  stockColumn(),
   column.side(),
   column.text("What", ({ kind }) => KINDS[kind]?.title ?? kind, {
     width: 164,

@@ -32,7 +32,10 @@ export function openSettings() {
   const firm = h(
     "section.stack",
     h("h3", `Elections, for all of ${me.firm}`),
-    offered.map(([name, [title, hint]]) => checkbox(name, title, { checked: elections[name] }, hint)),
+    !me.may_elect && h("p.muted", "Only your firm's administrator can change these."),
+    offered.map(([name, [title, hint]]) =>
+      checkbox(name, title, { checked: elections[name], disabled: !me.may_elect }, hint),
+    ),
   );
   const own = h("section.stack", me.role === "member" && traderControls(settings), browserControls());
 

@@ -3,6 +3,7 @@ import { oncePerFrame } from "../shared/dom.js";
 
 export const store = {
   me: null,
+  known: false, // until the first snapshot
   connected: null, // until the first attempt has an outcome
   refusal: "", // why the venue would not give a stream
   indications: new Map(),
@@ -20,9 +21,9 @@ export const store = {
 
 const watchers = [];
 
-/** Calls `draw` before the next frame whenever one of these fields of the store changes. */
+/** Calls `draw` before the next frame whenever one of these fields changes, but never says "none" before the venue has. */
 export function watch(fields, draw) {
-  const redraw = oncePerFrame(draw);
+  const redraw = oncePerFrame(() => (store.known || fields.includes("connected")) && draw());
   watchers.push({ fields, redraw });
   redraw();
   return redraw;

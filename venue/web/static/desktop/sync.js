@@ -28,6 +28,8 @@ function replaceAll(snapshot) {
     set(field, new Map(snapshot[listed].map((row) => [key(row), row])));
   for (const field of WHOLE) set(field, snapshot[field] ?? {});
   set("quotes", new Map(snapshot.quotes.map((quote) => [quote.symbol, quote])));
+  store.known = true;
+  changed("notices");
   set("connected", true);
 }
 

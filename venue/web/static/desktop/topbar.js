@@ -1,5 +1,5 @@
 // The top of the page: who and when, the commands that belong to no panel, and the notices that concern all of it.
-import { logOut } from "../shared/api.js";
+import { accountMenu } from "../shared/account/menu.js";
 import { badge, h, setClass, setText } from "../shared/dom.js";
 import * as format from "../shared/format.js";
 import { askToNotify } from "./alerts.js";
@@ -38,7 +38,7 @@ export function topbar({ onNewOrder }) {
       command("button.quiet", "Keys", "?", showKeys),
     ),
     h("span", h("b.strong", me.user), h("span.muted", ` · ${me.firm}`)),
-    h("button.quiet", { onclick: logOut }, "Log out"),
+    accountMenu(me),
   );
 }
 

@@ -3,10 +3,18 @@
 const NONE = "–";
 const whole = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
 const short = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });
+const hundredths = new Intl.NumberFormat("en-US", {
+  style: "percent",
+  maximumSignificantDigits: 3,
+  maximumFractionDigits: 2,
+  roundingPriority: "lessPrecision",
+});
 const missing = (value) => value === null || value === undefined || value === "";
 
 export const quantity = (value) => (missing(value) ? NONE : whole.format(value));
 export const compact = (value) => (missing(value) ? NONE : short.format(value));
+export const money = (value, currency) => (missing(value) ? NONE : `${currency ?? ""} ${short.format(value)}`.trim());
+export const percent = (ratio) => (ratio > 0 && ratio < 0.0001 ? "<0.01%" : hundredths.format(ratio));
 export const count = (number, noun) => `${whole.format(number)} ${noun}${number === 1 ? "" : "s"}`;
 
 export function price(value) {

@@ -2,12 +2,15 @@
 import { api } from "../../shared/api.js";
 import * as column from "../../shared/columns.js";
 import { dialog } from "../../shared/dialog.js";
-import { empty, h, setText } from "../../shared/dom.js";
-import { earlyCloseText } from "../../shared/early-close.js";
+import { empty, h } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
 import { field, input, select } from "../../shared/forms.js";
 import { applyProgress, hasSchedule, paceOf, progressOf, progressText } from "../../shared/progress.js";
 import { Table } from "../../shared/table.js";
+import { orderValue, valueColumn } from "../../shared/tickets/size.js";
+import { StockPicker } from "../../shared/tickets/stock-picker.js";
+import { openingColumn, openStory } from "../../shared/tickets/story.js";
+import { ticket, typedTerms } from "../../shared/tickets/ticket.js";
 import { toast } from "../../shared/toast.js";
 import { panel, segment, spacer } from "../parts.js";
 import { ORDER_TONES } from "./orders.js";
@@ -15,28 +18,25 @@ import { ORDER_TONES } from "./orders.js";
 const inWords = (...codes) => codes.map((code) => [code, format.words(code)]);
 const summary = (order) => `${order.side} ${format.quantity(order.quantity)} ${order.symbol} for ${order.firm}`;
 
-/** Offers only what the stock has. Each look is recorded, so there is one for each symbol that is entered. */
-async function adapt(body, warning) {
+/** Offers only what the stock has. */
+function adapt(body, stock) {
   const control = (name) => body.querySelector(`[name=${name}]`);
-  const typed = control("symbol").value.trim().toUpperCase();
-  const found = typed ? await api.get("/stocks", { q: typed }).catch(() => []) : [];
-  if (typed !== control("symbol").value.trim().toUpperCase()) return;
-  const stock = found.find(({ symbol }) => symbol.toUpperCase() === typed);
   const routes = (name) => ["", "here"].includes(name) || (name === "worked" ? stock.worked : stock.routing);
   for (const option of control("book").options) option.disabled = Boolean(stock) && !stock.books.some(({ book }) => book === option.value);
   for (const option of control("routing").options) option.disabled = Boolean(stock) && !routes(option.value);
   control("participation_pct").disabled = stock?.most_participation_pct === null;
-  setText(warning, stock?.early_close ? earlyCloseText(stock.early_close) : "");
 }
 
 async function place(customers) {
-  const warning = h("p.wide.warn");
+  const picker = new StockPicker("", { live: false });
   const body = h(
     ".fields",
+    { onstock: () => adapt(body, picker.stock) },
     field("Customer", select("firm", [["", "Choose…"], ...customers], { required: true })),
     field("Side", select("side", [["", "Choose…"], ...inWords("buy", "sell")], { required: true })),
-    field("Symbol", input("symbol", { required: true, onchange: () => adapt(body, warning) })),
+    field("Symbol", picker.input),
     field("Quantity", input("quantity", { required: true }), "250,000 or 250k"),
+    picker.element,
     field("Limit", input("limit"), "Blank for none"),
     field("Minimum quantity", input("min_quantity")),
     field("Book", select("book", [...inWords("block", "limit", "close"), ["vwap", "VWAP"]])),
@@ -46,10 +46,9 @@ async function place(customers) {
     field("Share of volume, %", input("participation_pct"), "For a worked order. Blank spreads it over time"),
     field("Account", input("account")),
     field("Named client", input("client"), "For an outsourced desk"),
-    warning,
   );
-  async function submit(given) {
-    const terms = { ...given, quantity: format.parseQuantity(given.quantity), limit: format.parsePrice(given.limit, "The limit") };
+  async function submit(given, symbol) {
+    const terms = { ...given, symbol, quantity: format.parseQuantity(given.quantity), limit: format.parsePrice(given.limit, "The limit") };
     terms.min_quantity = format.parseQuantity(given.min_quantity, "The minimum quantity");
     terms.participation_pct = format.parsePercent(given.participation_pct ?? "");
     if (given.expires) terms.expires = new Date(given.expires).toISOString();
@@ -57,12 +56,14 @@ async function place(customers) {
     const order = await api.post("/orders", Object.fromEntries(Object.entries(terms).filter(([, value]) => value !== "")));
     toast(`Placed: ${summary(order)}.`, "good");
   }
-  await dialog({ title: "New order for a customer", body, submit, action: "Place the order" });
+  await ticket({ picker, title: "New order for a customer", body, submit, action: "Place the order" });
 }
 
 function amend(order) {
+  const picker = new StockPicker(order.symbol, { live: false });
   const body = h(
     ".fields",
+    picker.element,
     field("Quantity", input("quantity", { required: true, value: format.quantity(order.quantity) }), `Including the ${format.quantity(order.filled)} filled`),
     field("Limit", input("limit", { value: order.limit ?? "" }), "Blank for none"),
     field("Minimum quantity", input("min_quantity", { value: order.min_quantity ?? "" })),
@@ -73,7 +74,9 @@ function amend(order) {
       limit: format.parsePrice(given.limit, "The limit") ?? null,
       min_quantity: format.parseQuantity(given.min_quantity, "The minimum quantity") ?? null,
     });
-  return dialog({ title: `Amend: ${summary(order)}`, body, submit, action: "Amend" });
+  const stands = { quantity: (size) => size <= order.quantity, price: order.limit };
+  const terms = (given) => typedTerms({ ...given, side: order.side });
+  return ticket({ picker, terms, stands, title: `Amend: ${summary(order)}`, body, submit, action: "Amend" });
 }
 
 const cancel = (order) =>
@@ -83,26 +86,30 @@ const termsOf = (order) =>
   [hasSchedule(order) && `${progressText(order)}, of ${format.quantity(order.quantity)}`, order.routing === "worked" && paceOf(order), format.words(order.time_in_force)].filter(Boolean).join(" · ");
 
 export function desk({ me }) {
-  const orders = new Map();
+  const [orders, quotes] = [new Map(), new Map()];
+  const quoteOf = (symbol) => quotes.get(symbol) ?? {};
+  const onOpen = ({ id }) => openStory("Order", id);
   const table = new Table({
     label: "Desk orders",
     rank: (row) => (row.state === "open" ? 0 : 1),
     empty: empty("No orders have been placed with the desk today"),
+    onOpen,
     columns: [
-      column.time("Entered", "entered"),
+      openingColumn("Entered", "entered", onOpen),
       column.text("Customer", (row) => (row.client ? `${row.client} via ${row.firm}` : row.firm), { tone: () => "strong" }),
       column.symbol(),
       column.side(),
       column.words("Book", "book", { width: 60 }),
       column.quantity("Quantity", "quantity"),
       column.quantity("Filled", "filled"),
+      valueColumn((row) => orderValue(row, quoteOf(row.symbol)), quoteOf),
       column.quantity("Left", "left"),
       column.price("Limit", "limit"),
       column.price("Average", "average", { width: 88, text: (row) => format.average(row.average) }),
       column.status("State", "state", ORDER_TONES, { width: 92 }),
       column.text("Terms", termsOf, {
         width: 160, tone: () => "muted",
-        render: (row) => h("span", { title: termsOf(row) }, hasSchedule(row) ? [progressOf(row), ` · ${paceOf(row)}`] : termsOf(row)),
+        render: (row) => h("span.wraps", { title: termsOf(row) }, hasSchedule(row) ? [progressOf(row), ` · ${paceOf(row)}`] : termsOf(row)),
       }),
       column.actions((row) => (row.state === "open" ? [["Amend", amend], ["Cancel", cancel]] : []), { width: 134 }),
     ],
@@ -110,10 +117,11 @@ export function desk({ me }) {
   function event(name, data) {
     if (name === "notice") toast(`${data.symbol}: ${data.text}`, "warn");
     if (name === "snapshot") orders.clear();
+    for (const quote of name === "quotes" ? data : (data.quotes ?? [])) quotes.set(quote.symbol, quote);
     if (name === "progress") applyProgress(orders, data);
     else if (name === "order") orders.set(data.id, data);
     else if (name === "snapshot") for (const order of data.orders) orders.set(order.id, order);
-    else return;
+    else if (name !== "quotes") return;
     table.setRows([...orders.values()].sort((a, b) => Date.parse(b.entered) - Date.parse(a.entered)));
   }
   const add = h("button.primary", { onclick: () => place(me.customers) }, "New order");

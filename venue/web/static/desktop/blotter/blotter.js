@@ -4,7 +4,9 @@ import { badge, empty, fill, h, setText } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
 import { input, select } from "../../shared/forms.js";
 import { Table } from "../../shared/table.js";
+import { referenceOf, valueAt } from "../../shared/tickets/size.js";
 import { countdown } from "../clock.js";
+import { moneyColumn, stockColumn } from "../columns.js";
 import { bindKey, describeKey, keyCap } from "../keys.js";
 import { quoteOf, store, watch } from "../store.js";
 import { addIndication, automate, editIndications, remove, setState, STATES } from "./changes.js";
@@ -29,11 +31,11 @@ function quoted(title, name) {
 }
 
 const COLUMNS = [
-  column.symbol({ width: 74 }),
+  stockColumn({ width: 96 }),
   column.side({ width: 42 }),
   {
     title: "Match",
-    width: 130,
+    width: 124,
     text: ({ stands }) => stands.label + (stands.until ?? ""),
     sort: ({ stands }) => stands.label,
     render: ({ stands }) =>
@@ -47,6 +49,9 @@ const COLUMNS = [
     width: 80,
     text: (row) => `${row.coarse ? "≈ " : ""}${format.quantity(row.working)}`,
     render: (row) => [row.coarse && h("span.muted", { title: COARSE }, "≈ "), format.quantity(row.working)],
+  }),
+  moneyColumn((row) => valueAt(row.working, referenceOf(quoteOf(row.symbol)) ?? row.limit) || null, {
+    help: "Of the working quantity, at the market",
   }),
   column.quantity("Tolerance", (row) => row.tolerance || null, {
     width: 74,
@@ -104,7 +109,7 @@ export class Blotter {
     this.search = input("search", {
       type: "search",
       placeholder: "Filter  /",
-      "aria-label": "Filter by symbol",
+      "aria-label": "Filter by symbol or name",
       oninput: this.redraw,
       onkeydown,
     });
@@ -148,8 +153,8 @@ export class Blotter {
     describeKey(GROUP, "↑ ↓", "Move; with Shift, select");
     describeKey(GROUP, "Space", "Select; Ctrl+A all, Esc none");
     describeKey(GROUP, "Enter", "Go to the line's ticket");
-    bindKey(GROUP, "Alt+M", "Go to the next proposal or match", () => this.#next());
-    bindKey(GROUP, "/", "Filter by symbol", () => this.search.focus());
+    bindKey(GROUP, "Alt+M", "Go to the next proposal or match", () => this.#next(), { urgent: true });
+    bindKey(GROUP, "/", "Filter by symbol or name", () => this.search.focus());
     for (const state of STATES)
       bindKey(GROUP, `Alt+${state[0].toUpperCase()}`, `Make ${state}`, () =>
         this.#onTargets((rows) => setState(rows, state)),
@@ -206,8 +211,10 @@ export class Blotter {
       .split(/[\s,]+/)
       .filter(Boolean);
     const [, passes] = FILTERS[this.filter.value];
-    const isWanted = (row) =>
-      passes(row) && (!terms.length || terms.some((term) => row.symbol.toUpperCase().includes(term)));
+    const phrase = terms.join(" ");
+    const isNamed = ({ symbol }) =>
+      terms.some((term) => symbol.toUpperCase().includes(term)) || quoteOf(symbol).name?.toUpperCase().includes(phrase);
+    const isWanted = (row) => passes(row) && (!terms.length || isNamed(row));
     return rows.filter((row) => row.negotiation || isWanted(row)); // no filter hides a negotiation
   }
 

@@ -1,9 +1,11 @@
 // Targeted invitations that stand: those sent, then those received (INV-9).
 import { api } from "../../shared/api.js";
-import { dialog } from "../../shared/dialog.js";
 import { arrange, badge, fill, h, setText } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
 import { field, input } from "../../shared/forms.js";
+import { referenceOf, valueAt } from "../../shared/tickets/size.js";
+import { StockPicker } from "../../shared/tickets/stock-picker.js";
+import { ticket, typedTerms } from "../../shared/tickets/ticket.js";
 import { attempt } from "../../shared/toast.js";
 import { addIndication } from "../blotter/changes.js";
 import { countdown } from "../clock.js";
@@ -61,7 +63,7 @@ export class Invitations {
         ".row",
         h("b", symbol),
         wanted,
-        h(".grow"),
+        h("span.grow.name", quoteOf(symbol).name),
         away && badge("Limit away", "warn"),
         minimum && h("span", `Min. ${format.quantity(minimum)}`),
       ),
@@ -91,13 +93,16 @@ export class Invitations {
   }
 }
 
-function moveLimit({ id, symbol, limit }) {
-  const { mid } = quoteOf(symbol);
-  const hint = `${mid ? `The mid is ${format.price(mid)}. ` : ""}Leave it blank for the indication's own limit.`;
-  return dialog({
+function moveLimit({ id, symbol, side, left, limit }) {
+  const picker = new StockPicker(symbol);
+  return ticket({
+    picker,
+    terms: (typed) => ({ ...typedTerms(typed), side, quantity: left }),
+    stands: { quantity: () => true, price: limit },
     title: `Move the limit of your invitation in ${symbol}`,
     body: [
-      field("Limit", input("limit", { value: limit ?? "" }), hint),
+      picker.element,
+      field("Limit", input("limit", { value: limit ?? "" }), "Leave it blank for the indication's own limit."),
       h("p.muted", "It is a firm order, so it may trade at once."),
     ],
     submit: (typed) => api.patch(`/invitations/${id}`, { limit: format.parsePrice(typed.limit, "The limit") ?? null }),
@@ -106,10 +111,11 @@ function moveLimit({ id, symbol, limit }) {
 }
 
 function sent({ id, symbol, side, left, minimum, limit, expires, interested, away, prompted }) {
+  const quote = quoteOf(symbol);
   const cancel = h("button.small.danger", { onclick: () => attempt(() => api.delete(`/invitations/${id}`)) }, "Cancel");
   const move = h(
     prompted ? "button.small.primary" : "button.small",
-    { onclick: () => moveLimit({ id, symbol, limit }) },
+    { onclick: () => moveLimit({ id, symbol, side, left, limit }) },
     "Move limit…",
   );
   return [
@@ -117,7 +123,7 @@ function sent({ id, symbol, side, left, minimum, limit, expires, interested, awa
       ".row",
       h("b", symbol),
       h(`span.${side}`, `You ${side} ${format.quantity(left)}`),
-      h(".grow"),
+      h("span.grow.name", format.money(valueAt(left, referenceOf(quote) ?? limit), quote.currency)),
       interested && badge("Interest", "good"),
       away && badge("Limit away", "warn"),
     ),

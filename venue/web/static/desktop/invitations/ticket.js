@@ -1,10 +1,10 @@
 // The ticket of a targeted invitation (INV-2).
 import { api } from "../../shared/api.js";
-import { dialog } from "../../shared/dialog.js";
 import { h } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
 import { checkbox, field, input, select } from "../../shared/forms.js";
-import { describeStock } from "../stock-picker.js";
+import { StockPicker } from "../../shared/tickets/stock-picker.js";
+import { ticket, typedTerms } from "../../shared/tickets/ticket.js";
 import { store } from "../store.js";
 
 const DURATIONS_S = [60, 120, 300, 600, 1800, 3600, 7200];
@@ -29,9 +29,10 @@ export async function openInvitationTicket({ id, symbol, side, working, limit })
   const { minimum, lookback_days: lookbacks, least_seconds: leastSeconds } = stock.inviting;
   const durations = [leastSeconds, ...DURATIONS_S.filter((seconds) => seconds > leastSeconds)];
   const nearest = (choices, usual) => choices.find((choice) => choice >= usual) ?? choices.at(-1);
+  const picker = new StockPicker(symbol);
   const body = h(
     ".fields",
-    h(".stock.wide", describeStock(stock)),
+    picker.element,
     field("Quantity", input("quantity", { required: true, value: format.quantity(working) })),
     field("Minimum execution size", input("minimum", { required: true, value: format.quantity(minimum) })),
     field("Limit", input("limit", { value: limit ?? "", placeholder: "None" })),
@@ -73,7 +74,10 @@ export async function openInvitationTicket({ id, symbol, side, working, limit })
       only: typed.only ? typed.only.split(",") : [],
       cancel_when_dismissed: typed.cancel,
     });
-  await dialog({
+  await ticket({
+    picker,
+    terms: (typed) => typedTerms({ ...typed, side }),
+    stands: { quantity: (size) => size === working, price: limit },
     title: `Invite ${side === "buy" ? "sellers" : "buyers"} of ${symbol}`,
     body,
     submit,

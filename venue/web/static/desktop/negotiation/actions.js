@@ -1,30 +1,42 @@
 // The calls of a negotiation.
 import { api } from "../../shared/api.js";
-import { confirm } from "../../shared/dialog.js";
-import * as format from "../../shared/format.js";
-import { store } from "../store.js";
-import { priceText } from "./ticket.js";
+import { isMeant, priceDoubt, sizeDoubt } from "../../shared/tickets/outliers.js";
+import { quoteOf, store } from "../store.js";
+
+const meantSizes = new Map(); // by indication: the last that was sent, which each counter need not ask about again
 
 export const act = ({ id }, action, body) => api.post(`/indications/${id}/${action}`, body);
 
+/** Resolves to whether it was sent. */
 export const propose = (indication, terms) => commit(indication, "propose", terms, terms.price);
 
 export function accept(indication, proposal, quantity) {
   return commit(indication, "accept", { proposal: proposal.id, quantity }, proposal.price);
 }
 
-/** NEG-9: what is confirmed is sent again unchanged, so an acceptance still names the proposal that was read. */
+/** What is confirmed is sent unchanged, so an acceptance still names the proposal that was read. */
 async function commit(indication, action, body, price) {
-  if (!store.connected) throw new Error("The connection is lost, so this screen may be out of date. Nothing was sent.");
+  const { id, side, symbol, working } = indication;
+  const [terms, quote] = [{ side, quantity: body.quantity, price: price === "mid" ? null : price }, quoteOf(symbol)];
+
+  async function sendIfMeant(doubts, confirm) {
+    if (!(await isMeant(terms, quote, doubts))) return false;
+    if (!store.connected)
+      throw new Error("The connection is lost, so this screen may be out of date. Nothing was sent.");
+    // A counter must not turn into an invitation to another contra while the question is open.
+    if (doubts.some(Boolean) && store.indications.get(id)?.negotiation?.contra !== indication.negotiation?.contra)
+      throw new Error("The negotiation changed meanwhile. Nothing was sent.");
+    await act(indication, action, { ...body, confirm });
+    meantSizes.set(id, body.quantity);
+    return true;
+  }
+
+  const far = priceDoubt(terms, quote);
+  const large = ![working, meantSizes.get(id)].includes(body.quantity) && sizeDoubt(terms, quote);
   try {
-    await act(indication, action, body);
+    return await sendIfMeant([large, far], far ? true : undefined);
   } catch (error) {
     if (error.code !== "confirm_price") throw error;
-    const terms = `${format.words(indication.side)} ${format.quantity(body.quantity)} ${indication.symbol} at ${priceText(price)}?`;
-    if (
-      await confirm("Confirm the price", `${error.message} ${terms}`, `${format.words(action)} at ${priceText(price)}`)
-    ) {
-      await act(indication, action, { ...body, confirm: true });
-    }
+    return sendIfMeant([error.message], true); // NEG-9, whose bound is the market's
   }
 }

@@ -5,7 +5,7 @@ import { everyTick, isStill, remaining, secondsUntil } from "../clock.js";
 import { keyCap } from "../keys.js";
 import { quoteOf, store } from "../store.js";
 import { AcceptGuard } from "./guard.js";
-import { contraName, priceText } from "./ticket.js";
+import { contraName, priceText, worseThanQuote } from "./ticket.js";
 
 const URGENT_S = 10;
 
@@ -58,8 +58,9 @@ export class Card {
     setClass(this.element, "card", theirs ? "theirs" : "mine");
     setText(this.title, `With ${contraName(negotiation.contra)}`);
     setText(this.headline, headline(indication.side, proposal));
-    setText(this.note, theirs ? remarks(indication, theirs) : standing.help);
-    setClass(this.note, "note", theirs?.below_tolerance && "warn");
+    const worse = proposal && worseThanQuote(indication.side, proposal.price, quoteOf(indication.symbol));
+    setText(this.note, theirs ? remarks(indication, theirs, worse) : worse || standing.help);
+    setClass(this.note, "note", (worse || theirs?.below_tolerance) && "warn");
     this.decline.hidden = this.explicitOnly.hidden = !theirs;
     this.withdraw.hidden = Boolean(theirs);
     this.withdraw.disabled = !proposal;
@@ -102,10 +103,10 @@ function headline(side, proposal) {
   return `Contra ${buying ? "bids" : "offers"} ${price}`;
 }
 
-function remarks({ side, symbol }, { price, below_tolerance: small, can_counter: canCounter }) {
+function remarks({ side, symbol }, { price, below_tolerance: small, can_counter: canCounter }, worse) {
   const { mid } = quoteOf(symbol);
   const pegged = `${mid ? `Mid now ${format.price(mid)}.` : "There is no sound quote."}${canCounter ? "" : " It cannot be countered."}`;
-  return `${small ? "Below your tolerance. " : ""}${price === "mid" ? pegged : againstMid(side, price, mid)}`;
+  return `${small ? "Below tolerance. " : ""}${price === "mid" ? pegged : worse || againstMid(side, price, mid)}`;
 }
 
 function againstMid(side, price, mid) {

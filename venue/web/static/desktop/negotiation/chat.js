@@ -11,7 +11,7 @@ export class Chat {
 
   /** `send(text)` resolves to whether the venue took it. */
   constructor(send) {
-    this.log = h(".chat-log", { role: "log", "aria-label": "Chat" });
+    this.log = h(".chat-log", { role: "log", "aria-label": "Chat", tabindex: 0 });
     this.input = input("text", {
       "aria-label": "Message",
       maxlength: MOST_CHARACTERS,

@@ -36,7 +36,7 @@ export class NegotiationPanel {
     this.chat = new Chat((text) => this.#attempt(this.#shown, (indication) => act(indication, "chat", { text })));
     this.idle = new IdleCard((action) => this.#run(action));
     this.history = new History();
-    this.element = h("section.panel.negotiation", { "aria-label": "Negotiation" }, this.#build());
+    this.element = h("section.panel.negotiation.beside-dialogs", { "aria-label": "Negotiation" }, this.#build());
     this.#bindKeys();
     watch(["indications", "quotes", "connected", "notices", "early_closes"], () => this.#draw());
   }
@@ -52,7 +52,7 @@ export class NegotiationPanel {
   }
 
   #build() {
-    [this.side, this.symbol, this.facts] = [h("b"), h("h1.grow"), h("dl.facts")];
+    [this.side, this.symbol, this.name, this.facts] = [h("b"), h("h1"), h("p.name"), h("dl.facts")];
     this.states = STATES.map((state) =>
       h(
         "button",
@@ -64,7 +64,12 @@ export class NegotiationPanel {
     this.earlyClose = h("p.warn");
     this.content = h(
       ".content",
-      h(".row", this.side, this.symbol, h(".segments", { role: "group", "aria-label": "State" }, this.states)),
+      h(
+        ".row",
+        this.side,
+        h(".grow", this.symbol, this.name),
+        h(".segments", { role: "group", "aria-label": "State" }, this.states),
+      ),
       this.facts,
       this.idle.element,
       this.card.element,
@@ -72,23 +77,24 @@ export class NegotiationPanel {
       this.ticket.element,
       this.error,
       this.earlyClose,
-      this.chat.element,
       this.history.element,
+      this.chat.element,
     );
     return [this.placeholder, this.content];
   }
 
   #bindKeys() {
     const press = (button) => () => button.checkVisibility() && button.click();
+    const bind = (keys, what, action) => bindKey(GROUP, keys, what, action, { urgent: true });
     Ticket.describeKeys(GROUP);
-    bindKey(GROUP, "Alt+Y", "Accept", press(this.card.accept));
-    bindKey(GROUP, "Alt+N", "Decline", press(this.card.decline));
-    bindKey(GROUP, "Alt+X", "Decline a peg: explicit price only", press(this.card.explicitOnly));
-    bindKey(GROUP, "Alt+W", "Withdraw your proposal", press(this.card.withdraw));
-    bindKey(GROUP, "Alt+Q", "End the negotiation", press(this.card.end));
-    bindKey(GROUP, "Alt+T", "Go to the ticket", () => this.focusTicket());
-    bindKey(GROUP, "Alt+C", "Go to the chat", () => this.chat.input.focus());
-    bindKey(GROUP, "Alt+B", "Take the broker block", press(this.idle.take));
+    bind("Alt+Y", "Accept", press(this.card.accept));
+    bind("Alt+N", "Decline", press(this.card.decline));
+    bind("Alt+X", "Decline a peg: explicit price only", press(this.card.explicitOnly));
+    bind("Alt+W", "Withdraw your proposal", press(this.card.withdraw));
+    bind("Alt+Q", "End the negotiation", press(this.card.end));
+    bind("Alt+T", "Go to the ticket", () => this.focusTicket());
+    bind("Alt+C", "Go to the chat", () => this.chat.input.focus());
+    bind("Alt+B", "Take the broker block", press(this.idle.take));
   }
 
   #draw() {
@@ -115,7 +121,7 @@ export class NegotiationPanel {
   }
 
   #remember() {
-    this.ticket.keepOnly(store.indications);
+    this.ticket.follow(store.indications);
     for (const indication of store.indications.values()) {
       if (proposalOf(indication)) this.#lastProposals.set(indication.id, proposalOf(indication).price);
     }
@@ -126,6 +132,7 @@ export class NegotiationPanel {
     setText(this.side, side.toUpperCase());
     setClass(this.side, "badge", side);
     setText(this.symbol, symbol);
+    setText(this.name, quoteOf(symbol).name);
     this.states.forEach((button, index) => button.setAttribute("aria-pressed", STATES[index] === state));
     this.#drawFacts(indication);
     setText(this.earlyClose, earlyCloseOf(symbol));
@@ -184,7 +191,12 @@ export class NegotiationPanel {
   }
 
   #propose() {
-    this.#run((indication) => propose(indication, this.ticket.read()));
+    this.#run(async (indication) => {
+      const terms = this.ticket.read();
+      if (await propose(indication, terms)) return;
+      this.ticket.takeBack(indication.id, terms.price);
+      this.#draw();
+    });
   }
 
   /** One action at a time on what is shown, so that a double click is one. Its result may be shown before its answer comes. */

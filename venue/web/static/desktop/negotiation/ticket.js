@@ -2,6 +2,7 @@
 import { fill, h, setText } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
 import { field, input, options, select } from "../../shared/forms.js";
+import { readingOf } from "../../shared/tickets/size.js";
 import { describeKey, keyCap } from "../keys.js";
 
 const PEG = "Mid peg";
@@ -17,6 +18,13 @@ const SOURCES = [
 export const priceText = (price) => (price === "mid" ? PEG : format.price(price));
 export const contraName = (id) => `Contra ${id.slice(0, 4).toUpperCase()}`;
 
+/** Says so if the exchange's own quote is a better price for this side. */
+export function worseThanQuote(side, price, quote) {
+  const far = side === "buy" ? "ask" : "bid";
+  const isWorse = quote[far] && (side === "buy" ? 1 : -1) * (price - quote[far]) > 0;
+  return isWorse ? `Worse than the exchange's ${far}, ${format.price(quote[far])}.` : "";
+}
+
 export class Ticket {
   #drafts = new Map();
   #indication = null;
@@ -30,6 +38,7 @@ export class Ticket {
       onkeydown: (event) => this.#onQuantityKey(event),
     });
     this.price = input("price", {
+      placeholder: "Price, or P",
       oninput: () => this.#edited("price"),
       onkeydown: (event) => this.#onPriceKey(event),
     });
@@ -40,6 +49,7 @@ export class Ticket {
       ".tiles",
       this.tiles.map((tile) => tile.button),
     );
+    [this.reading, this.warning] = [h("p.reading"), h("p.warn")];
     this.send = h("button.grow", { type: "submit" });
     const peg = h(
       "button",
@@ -56,6 +66,7 @@ export class Ticket {
       { onsubmit },
       h(".terms", field("Quantity", this.quantity), field("Price", this.price), peg),
       h(".row", this.contra, this.send),
+      h("div", this.reading, this.warning),
     );
   }
 
@@ -66,7 +77,7 @@ export class Ticket {
     describeKey(group, "P", "In the price: peg to the mid");
   }
 
-  /** `prices` has those of SOURCES that are known, and `off_tick` to name any that cannot be proposed (MKT-18). */
+  /** `prices` is the quote, with the last `proposal`. Its `off_tick` names those that cannot be proposed (MKT-18). */
   show(indication, prices, canTake) {
     const switched = indication.id !== this.#indication?.id;
     const draft = this.#drafts.get(indication.id) ?? {};
@@ -83,6 +94,7 @@ export class Ticket {
       button.title = this.#isOffTick(name) ? OFF_TICK : hint;
     }
     this.#showContras(indication);
+    this.#showReading();
   }
 
   /** Throws if it is not a quantity. */
@@ -102,9 +114,40 @@ export class Ticket {
     return { quantity: this.readQuantity(), price: this.readPrice(), contra: this.contra.value || undefined };
   }
 
-  /** Drops the drafts of indications that are gone. */
-  keepOnly(indications) {
-    for (const id of this.#drafts.keys()) if (!indications.has(id)) this.#drafts.delete(id);
+  /** The trader went back from the question about these terms. Blank, a further Enter sends nothing. */
+  takeBack(id, price) {
+    if (price !== "mid" && this.#drafts.has(id)) this.#setPrice(id, "");
+  }
+
+  /** Drops the drafts of indications that are gone, and a price whose proposal was withdrawn, declined or has run out. */
+  follow(indications) {
+    for (const [id, draft] of this.#drafts) {
+      const indication = indications.get(id);
+      const proposal = indication?.negotiation?.proposal;
+      if (!indication) this.#drafts.delete(id);
+      else if (proposal)
+        draft.stood ||= proposal.mine && Number(proposal.price) === Number(draft.price?.replaceAll(",", ""));
+      // Under the caret it is left blank, or an Enter meant for that price would send a peg.
+      else if (draft.stood)
+        this.#setPrice(id, id === this.#indication.id && this.element.matches(":focus-within") ? "" : PEG);
+    }
+  }
+
+  #setPrice(id, price) {
+    this.#drafts.set(id, { quantity: this.#drafts.get(id).quantity, price });
+    if (id === this.#indication.id) this.price.value = price;
+  }
+
+  #showReading() {
+    const { side } = this.#indication;
+    try {
+      const price = this.price.value === PEG ? null : format.parsePrice(this.price.value);
+      setText(this.reading, readingOf({ quantity: this.readQuantity(), price }, this.#prices));
+      setText(this.warning, price && worseThanQuote(side, price, this.#prices));
+    } catch (error) {
+      setText(this.reading, error.message);
+      setText(this.warning, "");
+    }
   }
 
   #exceeds(working) {
@@ -156,7 +199,9 @@ export class Ticket {
 
   #edited(name) {
     const { id } = this.#indication;
-    this.#drafts.set(id, { ...this.#drafts.get(id), [name]: this[name].value });
+    const draft = { ...this.#drafts.get(id), [name]: this[name].value };
+    this.#drafts.set(id, name === "price" ? { ...draft, stood: false } : draft);
+    this.#showReading();
     this.onEdit();
   }
 

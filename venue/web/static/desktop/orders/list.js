@@ -7,18 +7,23 @@ import * as format from "../../shared/format.js";
 import { checkbox } from "../../shared/forms.js";
 import { hasSchedule, paceOf, progressOf, progressText } from "../../shared/progress.js";
 import { Table } from "../../shared/table.js";
+import { orderValue } from "../../shared/tickets/size.js";
+import { openingColumn } from "../../shared/tickets/story.js";
 import { forEachRow } from "../bulk.js";
+import { moneyColumn, stockColumn } from "../columns.js";
 import { describeKey } from "../keys.js";
 import { quoteOf, store, watch } from "../store.js";
+import { openOrder } from "./details.js";
 import { BOOKS, PEGS, REASONS, TIMES_IN_FORCE } from "./terms.js";
 import { amendOrder } from "./ticket.js";
 
 const isOpen = (order) => order.state === "open";
 const canChange = (order) => isOpen(order) && !order.locked;
-const cancel = (orders) => forEachRow(orders, ({ id }) => api.delete(`/orders/${id}`));
+const cancel = (orders) => forEachRow(orders, ({ id }) => api.delete(`/orders/${id}`), "cancelled");
 
 function termsOf(order) {
   const terms = [
+    BOOKS[order.book].title,
     order.routing === "worked" && (hasSchedule(order) ? paceOf(order) : `Worked · ${paceOf(order)}`),
     order.short && "Short",
     order.conditional && order.routing === "here" && "Conditional",
@@ -30,6 +35,7 @@ function termsOf(order) {
     order.slice && `slice ${format.compact(order.slice)}`,
     !["here", "worked"].includes(order.routing) && format.words(order.routing),
     order.client,
+    `by ${order.trader || format.words(order.source)}`,
   ];
   return terms.filter(Boolean).join(" · ");
 }
@@ -40,7 +46,12 @@ const progressAndTerms = (order) =>
 const TERMS = column.text("Terms", progressAndTerms, {
   tone: () => "muted",
   render: (order) =>
-    h("span", { title: progressAndTerms(order) }, hasSchedule(order) && [progressOf(order), " · "], termsOf(order)),
+    h(
+      "span.wraps",
+      { title: progressAndTerms(order) },
+      hasSchedule(order) && [progressOf(order), " · "],
+      termsOf(order),
+    ),
 });
 
 const reasonOf = ({ reason }) => (reason ? (REASONS[reason] ?? format.words(reason)) : "");
@@ -54,17 +65,18 @@ const BUTTONS = column.actions((order) =>
 );
 
 const COLUMNS = [
-  column.time("Time", "entered"),
-  column.symbol(),
+  openingColumn("Time", "entered", openOrder),
+  stockColumn({ width: 96 }),
   column.side({ width: 44 }),
-  column.text("Book", (order) => BOOKS[order.book].title, { width: 52 }),
   column.status("State", "state", { open: "accent", filled: "good" }, { width: 86 }),
   column.quantity("Quantity", "quantity", { width: 74 }),
+  moneyColumn((order) => orderValue(order, quoteOf(order.symbol)), {
+    help: "What has traded, and any open rest at the market",
+  }),
   column.quantity("Filled", (order) => order.filled || null, { width: 74 }),
   column.price("Average", "average", { width: 68, text: (order) => format.average(order.average) }),
   column.price("Limit", "limit", { width: 62 }),
   TERMS,
-  column.text("By", (order) => order.trader || format.words(order.source), { width: 56, tone: () => "muted" }),
   // An order has a reason only once it has no buttons, so the two share a column.
   {
     ...BUTTONS,
@@ -80,32 +92,49 @@ const QUOTE_COLUMNS = ["bid", "ask", "last"].map((name) =>
 );
 
 export class Orders {
+  #shown = [];
+
   /** `onCount` is told how many are open. */
   constructor(onCount) {
     const nothing = empty(
       "No orders",
       "Your firm's orders appear here, whether they come over FIX or from the ticket. Press O for a new one.",
     );
-    const onOpen = (order) => canChange(order) && amendOrder(order);
     const quoted = store.me.role !== "member";
-    const columns = quoted ? COLUMNS.toSpliced(-3, 0, ...QUOTE_COLUMNS) : COLUMNS;
-    this.table = new Table({ label: "Orders", columns, empty: nothing, rank: (order) => !isOpen(order), onOpen });
+    const columns = quoted ? COLUMNS.toSpliced(-2, 0, ...QUOTE_COLUMNS) : COLUMNS;
+    this.table = new Table({
+      label: "Orders",
+      columns,
+      empty: nothing,
+      rank: (order) => !isOpen(order),
+      onOpen: openOrder,
+    });
     this.element = this.table.element;
-    this.element.addEventListener(
-      "keydown",
-      ({ key }) => key === "Delete" && this.#confirmCancel([this.table.current].filter(Boolean)),
-    );
-    describeKey("Elsewhere", "Enter", "On an order: amend it");
+    this.element.addEventListener("keydown", (event) => this.#onKey(event));
+    describeKey("Elsewhere", "Enter", "On an order or a trade: its steps");
+    describeKey("Elsewhere", "E", "On an order: amend it");
     describeKey("Elsewhere", "Delete", "On an order: cancel it");
     const openOnly = checkbox("open", "Open only", { onchange: () => redraw() });
     this.cancelAll = h("button.danger", { onclick: () => this.#confirmCancel(this.table.rows) }, "Cancel all…");
     this.tools = h(".row", openOnly, this.cancelAll);
-    const redraw = watch(quoted ? ["orders", "quotes"] : ["orders"], () => {
+    const redraw = watch(["orders"], () => {
       const orders = [...store.orders.values()].reverse().sort((a, b) => Date.parse(b.entered) - Date.parse(a.entered));
-      this.table.setRows(openOnly.control.checked ? orders.filter(isOpen) : orders);
+      this.#shown = openOnly.control.checked ? orders.filter(isOpen) : orders;
+      this.table.setRows(this.#shown);
       this.cancelAll.disabled = !orders.some(canChange);
       onCount(orders.filter(isOpen).length);
     });
+    watch(["quotes"], () => this.table.setRows(this.#shown));
+  }
+
+  #onKey(event) {
+    const { current } = this.table;
+    const key = event.key.toUpperCase();
+    if (!["E", "DELETE"].includes(key) || event.altKey || event.ctrlKey || event.metaKey) return;
+    event.preventDefault(); // or it would act on the blotter's line
+    if (!current || !canChange(current) || event.repeat) return;
+    if (key === "E") amendOrder(current);
+    else this.#confirmCancel([current]);
   }
 
   async #confirmCancel(rows) {

@@ -1,12 +1,13 @@
 // The order ticket. It shows only the terms that the chosen book takes.
 import { api } from "../../shared/api.js";
-import { dialog } from "../../shared/dialog.js";
 import { h, setClass, setText } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
 import { checkbox, field, input, select } from "../../shared/forms.js";
+import { referenceOf } from "../../shared/tickets/size.js";
+import { StockPicker } from "../../shared/tickets/stock-picker.js";
+import { ticket, typedTerms } from "../../shared/tickets/ticket.js";
 import { toast } from "../../shared/toast.js";
 import { nowMs } from "../clock.js";
-import { StockPicker } from "../stock-picker.js";
 import { store } from "../store.js";
 import { BOOKS, PEGS, ROUTING_HELP, ROUTINGS, TIMES_IN_FORCE } from "./terms.js";
 
@@ -36,14 +37,14 @@ const SHOWN = {
 };
 
 export function openOrderTicket({ symbol, side = "buy" } = {}) {
-  const picker = new StockPicker(symbol, () => adapt());
+  const picker = new StockPicker(symbol);
   const about = h("p.wide.muted");
   let bookChosen = false;
   const oninput = ({ target }) => {
     bookChosen ||= target.name === "book";
     adapt();
   };
-  const body = h(".fields", { oninput }, controls(picker, side), about);
+  const body = h(".fields", { oninput, onstock: adapt }, controls(picker, side), about);
   const control = (name) => body.querySelector(`[name=${name}]`);
 
   function adapt() {
@@ -64,19 +65,27 @@ export function openOrderTicket({ symbol, side = "buy" } = {}) {
     setClass(send, "primary", terms.side === "buy" ? "buy" : "sell");
   }
 
-  async function submit(typed) {
-    const order = await api.post("/orders", { symbol: picker.symbol, ...toOrder(typed) });
+  async function submit(typed, chosen) {
+    const order = await api.post("/orders", { symbol: chosen, ...toOrder(typed) });
     const outcome = order.state === "open" ? "is open" : `is ${order.state}`;
     toast(
       `${format.words(order.side)} ${format.quantity(order.quantity)} ${order.symbol} ${outcome}${order.filled ? `; ${format.quantity(order.filled)} traded` : ""}.`,
     );
   }
 
-  const closed = dialog({ title: "New order", body, submit });
-  body.closest("dialog").classList.add("order-ticket");
+  const closed = ticket({ picker, terms: (typed) => termsOf(typed, picker), title: "New order", body, submit });
   adapt();
   if (symbol) control("quantity").focus();
   return closed;
+}
+
+/** A peg with no limit is priced by its offset, which can be as far from the market as a limit can. */
+function termsOf(typed, { stock }) {
+  const terms = typedTerms(typed);
+  const offset = Number(format.parsePrice(typed.offset ?? "", "The offset") ?? 0);
+  const reference = stock && referenceOf(stock.quote);
+  if (offset && reference) terms.price ??= (Number(reference) + offset).toFixed(4);
+  return terms;
 }
 
 function offer({ options }, isOffered) {
@@ -166,8 +175,10 @@ function toOrder({ book, side, type, routing, ...typed }) {
 /** ORD-5 */
 export function amendOrder(order) {
   const box = (name, value) => input(name, { value: value ?? "", placeholder: "None" });
+  const picker = new StockPicker(order.symbol);
   const body = h(
     ".fields",
+    picker.element,
     field(
       "Quantity",
       input("quantity", { required: true, value: format.quantity(order.quantity) }),
@@ -188,5 +199,13 @@ export function amendOrder(order) {
       ) ?? null;
     return api.patch(`/orders/${order.id}`, Object.fromEntries(Object.keys(typed).map((name) => [name, read(name)])));
   }
-  return dialog({ title: `Amend ${order.side} ${order.symbol}`, body, submit, action: "Amend" });
+  return ticket({
+    picker,
+    terms: (typed) => termsOf({ ...typed, side: order.side }, picker),
+    stands: { quantity: (size) => size <= order.quantity, price: order.limit },
+    title: `Amend ${order.side} ${order.symbol}`,
+    body,
+    submit,
+    action: "Amend",
+  });
 }
