@@ -37,7 +37,7 @@ The demo venue is running. Its firms and prices are made up, and its clock is on
 
   Desktop   http://{HOST}:{http_port}/
             users: trader (has matches waiting), trader2 (another firm), transition (orders only),
-            {ADMINISTRATOR} (manages the logins of trader's firm, under Users)
+            {ADMINISTRATOR} (manages the logins of trader's firm)
   Console   http://{HOST}:{http_port}/console
             users: {", ".join(STAFF)}
   FIX       {HOST}:{fix_port}, TargetCompID VENUE
@@ -56,7 +56,7 @@ operator and open Feeds.
 One firm, {PROBER[0]}, serves itself. Log in to the console as compliance and open Surveillance: take up its
 newest alert, read the evidence once that is no longer live, within a minute, and close it. Scorecards has last week.
 
-Under Account, any user can change its password, set up a second factor and make an API key.
+Click your name in the top bar to change your password, set up a second factor, make an API key or manage users.
 
 To connect your own FIX engine, send the password in tag 554 of its Logon, and use the dictionaries in
 {dictionary_path("4.4").parent}. A block order in 0700.HK will fill. From a checkout:

@@ -77,7 +77,7 @@ class Console {
   }
 
   #topbar() {
-    const { venue, sandbox, user, role } = this.me;
+    const { venue, sandbox } = this.me;
     return h(
       "header.topbar",
       h("span.brand", venue),
@@ -85,7 +85,6 @@ class Console {
       sandbox && badge("Sandbox", "warn"),
       h("span.grow"),
       this.clock,
-      h("span", user, " ", badge(format.words(role), "accent")),
       accountMenu(this.me),
     );
   }

@@ -7,11 +7,12 @@ import { empty, fill, h, setText } from "./dom.js";
 import { field, input, submitting } from "./forms.js";
 
 const RETRY_MS = 2000;
-const TICKET = "venue.sign-on"; // binds a sign-on to the tab that started it
+const STARTED = "venue.sign-on"; // its ticket binds a sign-on to the tab that started it
 
 /** Shows the login screen in `root` unless this tab is logged in, and gives the answer of `GET /me`. */
 export async function loggedIn(root, title) {
-  const [answer, screen] = [takeProvidersAnswer(), new LoginScreen(root, title)];
+  const answer = takeProvidersAnswer();
+  const screen = new LoginScreen(root, answer?.title ?? title); // a provider may send staff back to the desktop
   if (!hasLogin()) keepToken(await screen.token(answer));
   const me = await whoIsThis(root);
   watchIdleness(me);
@@ -32,11 +33,11 @@ async function whoIsThis(root) {
 
 /** What a provider sent the browser back with, if anything. It is wiped from the address and the history. */
 function takeProvidersAnswer() {
-  const [query, ticket] = [new URLSearchParams(location.search), sessionStorage.getItem(TICKET)];
-  sessionStorage.removeItem(TICKET);
+  const [query, started] = [new URLSearchParams(location.search), JSON.parse(sessionStorage.getItem(STARTED))];
+  sessionStorage.removeItem(STARTED);
   if (!query.has("state")) return null;
   history.replaceState(null, "", location.pathname);
-  return { ticket, state: query.get("state"), code: query.get("code"), iss: query.get("iss") };
+  return { ...started, state: query.get("state"), code: query.get("code"), iss: query.get("iss") };
 }
 
 class LoginScreen {
@@ -71,12 +72,13 @@ class LoginScreen {
       password.select();
       return this.#prove("/login", { user: typed.user, password: password.value });
     });
+    const { title } = this;
     async function startSignOn() {
       if (!user.reportValidity()) return;
       signOn.disabled = true;
       try {
         const { url, ticket } = await api.post("/sign-on", { user: user.value.trim() });
-        sessionStorage.setItem(TICKET, ticket);
+        sessionStorage.setItem(STARTED, JSON.stringify({ ticket, title }));
         location.assign(url);
       } catch (refusal) {
         setText(error, refusal.message);
@@ -86,11 +88,11 @@ class LoginScreen {
     api.get("/sign-on").then(({ offered }) => (signOn.hidden = !offered), console.warn);
   }
 
-  async #finishSignOn(answer) {
-    if (!answer.ticket) throw new Error("That sign-on was not started in this tab. Start again.");
-    if (!answer.code) throw new Error("Your provider did not log you in.");
+  async #finishSignOn({ ticket, state, code, iss }) {
+    if (!ticket) throw new Error("That sign-on was not started in this tab. Start again.");
+    if (!code) throw new Error("Your provider did not log you in.");
     fill(this.root, h("main.login", empty("Checking with your provider…")));
-    await this.#prove("/sign-on/finish", answer);
+    await this.#prove("/sign-on/finish", { ticket, state, code, iss });
   }
 
   async #prove(path, proof) {
@@ -106,7 +108,9 @@ class LoginScreen {
     const back = h("button.quiet", { onclick: () => this.#askWho() }, "Go back");
     const fields = enrolment
       ? [h("p", "Your login needs a second factor."), enrolmentSteps(enrolment)]
-      : codeField("From your authenticator app. If the phone is lost, ask your administrator or the venue to reset it.");
+      : codeField(
+          "From your authenticator app. If the phone is lost, ask your administrator or the venue to reset it.",
+        );
     this.#show(fields, back, "", async ({ code }) => {
       this.root.querySelector("input").select();
       try {
@@ -122,7 +126,14 @@ class LoginScreen {
   #show(fields, otherButton, why, send) {
     const error = h("p.error", { role: "alert" }, why);
     const heading = h("div", h("h1.brand", "Block Venue"), h("p.muted", this.title));
-    const form = h("form.panel", heading, fields, error, h("button.primary", { type: "submit" }, "Log in"), otherButton);
+    const form = h(
+      "form.panel",
+      heading,
+      fields,
+      error,
+      h("button.primary", { type: "submit" }, "Log in"),
+      otherButton,
+    );
     submitting(form, error, send);
     fill(this.root, h("main.login", form));
     form.querySelector("input").focus();

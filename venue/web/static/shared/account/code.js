@@ -3,7 +3,11 @@ import { h } from "../dom.js";
 import { field, input } from "../forms.js";
 
 export const codeField = (hint) =>
-  field("Code", input("code", { required: true, inputmode: "numeric", autocomplete: "one-time-code", maxlength: 16 }), hint);
+  field(
+    "Code",
+    input("code", { required: true, inputmode: "numeric", autocomplete: "one-time-code", maxlength: 16 }),
+    hint,
+  );
 
 export const enrolmentSteps = ({ qr, secret }) => [
   h("p.muted", "Scan this with an authenticator app, or type the key under it into the app."),

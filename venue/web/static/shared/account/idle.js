@@ -49,7 +49,8 @@ export function watchIdleness({ idle_timeout: timeoutS }) {
     if (warned) tick();
   }
 
-  if (timeoutS) for (const sign of ["keydown", "pointerdown", "pointermove", "wheel"]) addEventListener(sign, stir, true);
+  if (timeoutS)
+    for (const sign of ["keydown", "pointerdown", "pointermove", "wheel"]) addEventListener(sign, stir, true);
   setInterval(tick, 1000);
   ask(Boolean(timeoutS));
 }

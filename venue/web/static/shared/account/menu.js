@@ -1,13 +1,16 @@
-// The end of a top bar: the user's own account, the firm's users for its administrator, and the way out.
+// The end of a top bar: the user's name, which opens the account, and the way out.
 import { logOut } from "../api.js";
 import { h } from "../dom.js";
+import * as format from "../format.js";
 import { openAccount } from "./own.js";
-import { openUsers } from "./users.js";
 
-export const accountMenu = (me) =>
-  h(
-    ".row",
-    me.administrator && h("button.quiet", { onclick: () => openUsers(me) }, "Users"),
-    h("button.quiet", { onclick: () => openAccount(me) }, "Account"),
+export function accountMenu(me) {
+  const place = ` · ${me.firm ?? format.words(me.role)}`;
+  const label = `Account: ${me.user}${place}`;
+  const name = h("span", h("b.strong", me.user), h("span.muted", place));
+  return h(
+    ".row.account",
+    h("button", { onclick: () => openAccount(me), "aria-label": label, title: label }, name),
     h("button.quiet", { onclick: logOut }, "Log out"),
   );
+}

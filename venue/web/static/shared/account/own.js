@@ -7,6 +7,7 @@ import { toast } from "../toast.js";
 import { codeField, enrolmentSteps } from "./code.js";
 import { keysTable, makeKey } from "./keys.js";
 import { passwordBox, passwordChange } from "./password.js";
+import { openUsers } from "./users.js";
 
 export function openAccount({ user }) {
   const [summary, error, keys] = [h(".stack"), h("p.error", { role: "alert" }), keysTable(load)];
@@ -14,7 +15,9 @@ export function openAccount({ user }) {
     try {
       const [me, rows] = await Promise.all([api.get("/me"), api.get("/keys")]);
       const button = (label, action) => h("button", { onclick: () => action(me).then(load) }, label);
-      fill(summary, passwordLine(me, button), factorLine(me, button), keysLine(button));
+      const focused = [...summary.children].findIndex((one) => one.contains(document.activeElement));
+      fill(summary, usersLine(me, button), passwordLine(me, button), factorLine(me, button), keysLine(button));
+      summary.children[focused]?.querySelector("button").focus();
       keys.setRows(rows);
       setText(error, "");
     } catch (failure) {
@@ -26,6 +29,9 @@ export function openAccount({ user }) {
 }
 
 const line = (title, text, ...buttons) => h(".row", h(".grow", h("h3", title), h("p", text)), buttons);
+
+const usersLine = (me, button) =>
+  me.administrator && line("Administrator", `You manage the logins of ${me.firm}.`, button("Users", openUsers));
 
 function passwordLine(me, button) {
   if (!me.has_password) return line("Password", "You have none: you log in by single sign-on.");

@@ -16,7 +16,11 @@ export function showOnce(title, text, secret) {
   const body = [
     h("p", text),
     h("p.mono.secret", secret),
-    h(".row", h("span.grow.muted", "It cannot be shown again."), navigator.clipboard && h("button", { onclick: copy }, "Copy")),
+    h(
+      ".row",
+      h("span.grow.muted", "It cannot be shown again."),
+      navigator.clipboard && h("button", { onclick: copy }, "Copy"),
+    ),
   ];
   return dialog({ title, body });
 }

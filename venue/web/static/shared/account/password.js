@@ -9,7 +9,10 @@ export const passwordBox = (name, autocomplete, more) =>
 export function passwordChange(me, oldLabel) {
   const least = me.least_password_length;
   const old = passwordBox("old", "current-password");
-  const [chosen, again] = [passwordBox("new", "new-password", { minlength: least }), passwordBox("again", "new-password")];
+  const [chosen, again] = [
+    passwordBox("new", "new-password", { minlength: least }),
+    passwordBox("again", "new-password"),
+  ];
   return {
     fields: [
       field(oldLabel, old),

@@ -56,7 +56,13 @@ export class Users {
     this.keys = keysTable(() => this.load(), { owners: true });
     const tools = [this.filter, h("span.grow"), h("button.quiet", { onclick: () => this.load() }, "Refresh")];
     this.panels = [
-      h("section.panel.users", h(".toolbar", h("h2", "Users"), tools), this.error, this.differences, this.table.element),
+      h(
+        "section.panel.users",
+        h(".toolbar", h("h2", "Users"), tools),
+        this.error,
+        this.differences,
+        this.table.element,
+      ),
       h("section.panel.listed", h(".toolbar", h("h2", "API keys")), this.keys.element),
     ];
   }
