@@ -68,6 +68,19 @@ def test_every_look_prints(ctl, v):
     assert "AUTO-5" in printed["history"][1] and "BROKER DOWN" in printed["markets"][1]
 
 
+def test_a_password_is_reset_and_changed_and_a_key_made_and_withdrawn(ctl, monkeypatch):
+    monkeypatch.setenv("VENUE_PASSWORD", ctl("reset-password", "cody")[1].split()[-1])
+    monkeypatch.setenv("VENUE_USER", "cody")
+    assert "change your password first" in ctl("markets")[1]
+    monkeypatch.setattr("sys.stdin", io.StringIO("short\na longer password\n"))
+    assert "at least 12 characters" in ctl("password")[1]
+    assert ctl("password") == (0, "Changed.\n")
+    monkeypatch.setenv("VENUE_PASSWORD", "a longer password")
+    key = json.loads(ctl("make-key", "watch", "read", "--network", "127.0.0.1", "--json")[1])
+    assert key["id"] in ctl("keys")[1] and "127.0.0.1/32" in ctl("keys")[1]
+    assert ctl("withdraw-key", key["id"])[0] == 0 and ctl("keys")[1] == "None.\n"
+
+
 def test_why_sessions_failed_and_what_they_sent(ctl, v):
     FixClient("NOBODY").try_log_on(v.process.fix_port)
     alpha = v.fix("ALPHA")

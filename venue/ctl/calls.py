@@ -159,6 +159,7 @@ GROUPS: dict[str, tuple[Call, ...]] = {
     "Logins": (
         _act("login", "print a token for VENUE_TOKEN, so that one code serves many commands", "/login"),
         _act("logout", "end the login whose token is in VENUE_TOKEN", "/logout", done="Logged out."),
+        _act("password", "change your own password; the new one is asked for, or read as one line", "/password"),
         _look("users", "users and staff, with their logins", path="/users",
               columns="name firm role administrator state logins own_password second_factor"),
         _look("logins", "how this node's configuration differs from the record's logins"),

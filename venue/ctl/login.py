@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from venue.config.passwords import MOST_LENGTH
 from venue.ctl.client import BAD_USE, NOT_ALLOWED, Client, Failure
 from venue.ctl.output import harmless
 
@@ -21,7 +22,13 @@ def logged_in(client: Client, user: str | None) -> Iterator[None]:
         client.token = token
         yield
         return
-    client.token = log_in(client, user)
+    with _for_a_while(client, log_in(client, user)):
+        yield
+
+
+@contextmanager
+def _for_a_while(client: Client, token: str) -> Iterator[None]:
+    client.token = token
     try:
         yield
     finally:
@@ -29,9 +36,33 @@ def logged_in(client: Client, user: str | None) -> Iterator[None]:
             client.call("POST", "/logout")
 
 
-def log_in(client: Client, user: str | None) -> str:
+def change_password(client: Client, user: str | None) -> None:
+    credentials = _credentials(user)
     try:
-        return str(client.call("POST", "/login", body=_credentials(user))["token"])
+        new = ask_new_password("New password: ")
+    except (ValueError, EOFError) as error:
+        raise Failure(BAD_USE, str(error) or "no password was given") from None
+    with _for_a_while(client, _log_in(client, credentials)):
+        client.call("POST", "/password", body={"old": credentials["password"], "new": new})
+
+
+def ask_new_password(prompt: str) -> str:
+    """Twice at a terminal, or else one line. Raises ValueError or EOFError."""
+    if not sys.stdin.isatty():
+        return sys.stdin.readline(MOST_LENGTH + 3).rstrip("\r\n")
+    password = getpass.getpass(prompt)
+    if password != getpass.getpass("Again: "):
+        raise ValueError("the two passwords differ")
+    return password
+
+
+def log_in(client: Client, user: str | None) -> str:
+    return _log_in(client, _credentials(user))
+
+
+def _log_in(client: Client, credentials: dict[str, str]) -> str:
+    try:
+        return str(client.call("POST", "/login", body=credentials)["token"])
     except Failure as failure:
         if not isinstance(failure.answer, dict) or failure.answer["code"] != "code_needed":
             raise

@@ -14,7 +14,7 @@ from venue.core.kernel.ids import LENGTH
 from venue.ctl import export, output
 from venue.ctl.calls import CALLS, GROUPS, MOST_ROWS, Argument, Call, whole_number
 from venue.ctl.client import BAD_USE, REFUSED, Address, Client, Failure, address_in_configuration, address_in_url
-from venue.ctl.login import ask, log_in, logged_in
+from venue.ctl.login import ask, change_password, log_in, logged_in
 
 DEFAULT_ROWS = 100
 PAGE_ROWS = 1000
@@ -65,6 +65,10 @@ def _run(arguments: argparse.Namespace) -> None:
     client = Client(_address(arguments), arguments.ca or _path_in("VENUE_CA"))
     if arguments.command == "login":
         print(log_in(client, arguments.user))
+        return
+    if arguments.command == "password":
+        change_password(client, arguments.user)
+        print("Changed.")
         return
     if call is None:
         export.check(arguments)

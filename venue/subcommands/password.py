@@ -1,11 +1,11 @@
 """`venue password`: hash a password typed at the terminal or piped in. It is never an argument, which `ps` shows."""
 
 import argparse
-import getpass
 import sys
 
 from venue.config.model import LEAST_PASSWORD_LENGTH
-from venue.config.passwords import MOST_LENGTH, hash_password, usable_as_new
+from venue.config.passwords import hash_password, usable_as_new
+from venue.ctl.login import ask_new_password
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +24,7 @@ def run(arguments: argparse.Namespace) -> int:
     if least_length is None:
         least_length = LEAST_PASSWORD_LENGTH if sys.stdin.isatty() else 0
     try:
-        password = usable_as_new(_ask(), least_length)
+        password = usable_as_new(ask_new_password("Password: "), least_length)
     except (ValueError, EOFError) as error:
         print(f"venue password: {str(error) or 'no password was given'}", file=sys.stderr)
         return 2
@@ -32,12 +32,3 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"venue password: warning: under {LEAST_PASSWORD_LENGTH} characters is easily guessed", file=sys.stderr)
     print(hash_password(password))
     return 0
-
-
-def _ask() -> str:
-    if not sys.stdin.isatty():
-        return sys.stdin.readline(MOST_LENGTH + 3).rstrip("\r\n")
-    password = getpass.getpass("Password: ")
-    if password != getpass.getpass("Again: "):
-        raise ValueError("the two passwords differ")
-    return password
