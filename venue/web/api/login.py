@@ -134,7 +134,7 @@ def _failure_recorded(call: Call, name: str) -> Iterator[None]:
     try:
         yield
     except ApiError as error:
-        if error.code in ("bad_login", "wrong_code"):
+        if error.code in ("bad_login", "code_needed", "wrong_code"):
             user, path = call.venue.accounts.user(name), call.request.scope["path"]
             role = user.staff_role if user else None
             call.venue.sequencer.submit(StaffAccess(name, role, "POST", path, error.status) if role else Tick())
