@@ -3,6 +3,7 @@
 import argparse
 from typing import Any, NamedTuple, get_args
 
+from venue.core.model.rows.restores import LooseKind
 from venue.core.model.terms import Doubt
 
 MOST_ROWS = 10_000  # that the venue gives of a list that has no pages
@@ -187,6 +188,10 @@ GROUPS: dict[str, tuple[Call, ...]] = {
         _look("matches", "live matches, without quantities", _MOST),
         _act("cancel", "cancel an order, or all of a firm's or a stock's", "/ops/cancel",
              one_of=(Argument("--order", "one order", metavar="ID"), *NARROWING), question="Cancel the orders ({})?"),
+        _act("end-indications", "end an indication, or all of them", "/ops/indications/end",
+             one_of=(Argument("--indication", "one indication", metavar="ID"),
+                     Argument("--all", "every one", action="store_const", const=True)),
+             question="End the indications ({})?"),
         _act("desk-order", "the desk: place an order for a customer", "/orders", _FIRM,
              Argument("side", "buy or sell", choices=("buy", "sell")),
              Argument("quantity", "shares", type=whole_number), _SYMBOL, _LIMIT, _MINIMUM,
@@ -260,6 +265,9 @@ GROUPS: dict[str, tuple[Call, ...]] = {
     "The venue": (
         _act("reload", "read the configuration again", "/ops/reload"),
         _list("changes", "each start and reload, with what changed", *DAYS),
+        _look("recovery", "the last backup, and what the latest start from a backup lost"),
+        _list("loose-ends", "what was unfinished in that backup, and how each stands now",
+              Argument("--kind", "only these", choices=get_args(LooseKind)), NARROWING[0]),
         _act("clock", "move a sandbox's clock", "/sandbox/clock",
              one_of=(Argument("--to", "an ISO time", metavar="TIME"), Argument("--advance", "by", metavar="SECONDS"))),
     ),

@@ -54,6 +54,7 @@ EXPECTED = {
         GET /ops/measures, GET /ops/qualifications, POST /ops/trades/*/cancel, POST /ops/trades/*/correct,
         POST /ops/trades/*/error-account, POST /ops/exceptions/*/retry, POST /ops/exceptions/*/resolve,
         GET /ops/broker-orders, POST /ops/broker-orders/*/release, POST /ops/sessions/*/numbers,
+        GET /ops/recovery, GET /ops/loose-ends, POST /ops/indications/end,
         POST /users/*/withdraw, GET /ops/incidents, GET /ops/sessions/*/messages,
         GET /ops/feeds, GET /ops/stocks/*/price, POST /ops/stocks/*/lift-suspension, GET /ops/trades/*/correct""",
 }

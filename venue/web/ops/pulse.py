@@ -19,7 +19,7 @@ from venue.runtime.sessions import SessionState
 from venue.web.call import Part, Venue
 from venue.web.http.routes import STAFF, only
 from venue.web.http.values import time_text
-from venue.web.ops import status
+from venue.web.ops import restores, status
 
 log = structlog.get_logger()
 BEAT_S = 1.0
@@ -52,6 +52,7 @@ class Pulse(Struct):
     changed: list[str]  # since the last beat
     counts: dict[str, int]
     sessions: list[SessionState] | None
+    backups: restores.Backups | None
 
 
 class Heart(Part):
@@ -108,8 +109,9 @@ class Heart(Part):
         for role, topics in _TOPICS.items():
             if venue.streams.has(only(role)):
                 sessions = venue.service.gateway.sessions(discreet=True) if role == "operator" else None
+                backups = restores.backups(venue) if role == "operator" else None
                 changed = sorted(self._changed & topics)
-                pulse = Pulse(time_text(now_us), markets, halts, changed, self._counts(role), sessions)
+                pulse = Pulse(time_text(now_us), markets, halts, changed, self._counts(role), sessions, backups)
                 venue.streams.tell(only(role), "pulse", pulse)
         self._changed, self._new_alerts = set(), 0
 

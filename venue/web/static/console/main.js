@@ -17,6 +17,7 @@ import { firms, matches, measures } from "./screens/firms.js";
 import { history } from "./screens/history.js";
 import { markets } from "./screens/markets.js";
 import { orders } from "./screens/orders.js";
+import { isBackupStale, recovery } from "./screens/recovery.js";
 import { reports } from "./screens/reports.js";
 import { scorecards } from "./screens/scorecards.js";
 import { sessions } from "./screens/sessions.js";
@@ -42,6 +43,7 @@ const SCREENS = [
   ["Venue", "firms", "Firms", OPERATOR, firms],
   ["Venue", "users", "Users", OPERATOR, users],
   ["Venue", "configuration", "Configuration", OVERSIGHT, configuration],
+  ["Venue", "recovery", "Recovery", OPERATOR, recovery],
   ["Trading", "orders", "Orders", BACK_OFFICE, orders],
   ["Trading", "trades", "Trades", BACK_OFFICE, trades],
   ["Trading", "brokers", "Exceptions", BACK_OFFICE, brokers],
@@ -67,8 +69,9 @@ class Console {
     this.clock = h("span.muted");
     this.lost = h(".banner.bad", { role: "alert" });
     this.halted = h(".banner.warn", { role: "status" });
+    this.restored = h(".banner.bad", { hidden: true }, "The venue was started from a backup. ", h("a", { href: "#recovery" }, "Reconcile it"), " before you resume.");
     this.stage = h("main.stage");
-    fill(root, this.#topbar(), this.lost, this.halted, h(".frame", this.#navigation(), this.stage));
+    fill(root, this.#topbar(), this.lost, this.restored, this.halted, h(".frame", this.#navigation(), this.stage));
     this.#tick(me.now);
     addEventListener("hashchange", () => this.#show());
     this.screens[0].made = this.screens[0].make(this.context); // the desk's must hear the stream from its start
@@ -126,6 +129,8 @@ class Console {
     setText(this.halted, halts.length ? `Halted: ${halts.slice(0, 8).join("; ")}${halts.length > 8 ? ` and ${halts.length - 8} more` : ""}` : "");
     this.#count("brokers", exceptions + unanswered_reports + unanswered_orders, "bad");
     this.#count("sessions", pulse.sessions?.filter((one) => !one.connected && ["broker", "feed"].includes(one.role)).length, "bad");
+    this.restored.hidden = !pulse.backups?.reconciling;
+    this.#count("recovery", pulse.backups && isBackupStale(pulse.backups) && "Due", "warn");
     this.#count("feeds", pulse.sessions?.filter(isBehind).length, "bad");
     if (new_alerts && this.current.id !== "alerts") {
       if (!this.newAlerts) toast("There are new alerts.", "warn");

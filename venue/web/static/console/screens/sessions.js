@@ -26,7 +26,7 @@ const disconnect = ({ name }) =>
     done: `Disconnected ${name}.`,
   });
 
-const setNumbers = ({ name, next_in, next_out }) =>
+export const setNumbers = ({ name, next_in, next_out }) =>
   act({
     title: `Set the sequence numbers of ${name}`,
     text: "They apply from its next Logon. Agree them with the other side first.",
