@@ -23,8 +23,8 @@ from venue.record.journal.sent_index import SPAN, SentIndex, decode_runs
 # in SQLite up to 3.51.2 a checkpoint that races with a write can corrupt the file (the "WAL-reset bug").
 CHECKPOINT_PAGES = 128
 KEPT_LOG_BYTES = 16 * 2**20
-TRIM_BYTES, TRIM_ROWS = 2**18, 256  # at once, as an order may be waiting
-TRIM_INDEX_ROWS = 32  # each may be on a page of its own
+TRIM_BYTES, TRIM_ROWS = 2**17, 256  # at once, as an order may be waiting
+TRIM_INDEX_ROWS = 16  # each may be on a page of its own
 
 
 class Writer(Journal):
