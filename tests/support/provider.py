@@ -22,10 +22,12 @@ def new_key(kid):
 class SampleProvider:
     """`answers[path]` replaces an answer: JSON, or a function that is given the request's handler."""
 
-    def __init__(self):
+    def __init__(self, tls=None):
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.provider = self
-        self.issuer = f"http://127.0.0.1:{self._server.server_port}"
+        if tls:
+            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
+        self.issuer = f"{'https://localhost' if tls else 'http://127.0.0.1'}:{self._server.server_port}"
         self.key, self.answers, self.redeemed, self._grants = new_key("first"), {}, [], {}
         threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
 

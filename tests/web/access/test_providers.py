@@ -6,14 +6,16 @@ import json
 import threading
 import time
 from contextlib import closing, suppress
+from pathlib import Path
 from urllib.parse import parse_qsl, unquote_plus, urlsplit
 
 import pytest
 from joserfc import jwt
 from joserfc.jwk import KeySet, OctKey, RSAKey
 
+from tests.fix.certificates import certificate
 from tests.support.provider import CLIENT_ID, CLIENT_SECRET, SampleProvider, new_key
-from venue.config.model import Password, Provider
+from venue.config.model import DialTls, Password, Provider, Tls
 from venue.web.access.sign_on import fetch
 from venue.web.access.sign_on.client import Client
 from venue.web.access.sign_on.terms import Attempt, Refused, Unavailable
@@ -143,6 +145,14 @@ def test_an_address_must_be_verified_and_the_subjects_own(provider):
         provider.answers["/me"] = details
         with pytest.raises(Refused, match=cause):
             identify(provider, client)
+
+
+def test_a_providers_certificate_must_be_trusted(tmp_path):
+    cert, key = map(Path, certificate(tmp_path, "provider"))
+    with closing(SampleProvider(Tls(cert, key).credentials.context)) as provider:
+        assert identify(provider, client_of(provider, tls=DialTls(ca=cert))) == "u-1"
+        with pytest.raises(Unavailable, match="certificate is not trusted"):
+            identify(provider)
 
 
 def test_a_bad_answer_names_its_cause(provider):

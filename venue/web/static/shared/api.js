@@ -17,10 +17,10 @@ export const hasLogin = () => sessionStorage.getItem(TOKEN) !== null;
 
 export const keepToken = (token) => sessionStorage.setItem(TOKEN, token);
 
-let expectedEnd = null;
+let causeOfEnd = () => null;
 
-/** What to tell the user if the login now ends; null if that is not expected. */
-export const expectLoginToEnd = (why) => (expectedEnd = why);
+/** `cause()` is asked when the login has ended, and gives null if it does not know why. */
+export const explainEndBy = (cause) => (causeOfEnd = cause);
 
 export async function logOut() {
   await api.post("/logout").catch(() => {}); // the token is forgotten here even if the venue cannot be reached
@@ -52,7 +52,7 @@ export async function request(method, path, body, signal = AbortSignal.timeout(T
     throw new ApiError(0, { code: "unreachable", message: `The venue did not answer.${doubt}` });
   });
   if (response.ok) return response;
-  if (response.status === 401) endLogin(`${expectedEnd ?? "Your login has ended."} Log in again to carry on.`);
+  if (response.status === 401) endLogin(`${causeOfEnd() ?? "Your login has ended."} Log in again to carry on.`);
   const error = await response.json().catch(() => null);
   throw new ApiError(response.status, { code: "failed", message: `The venue answered ${response.status}.`, ...error });
 }

@@ -1,5 +1,5 @@
 // Tells the venue that somebody is at this screen, and warns before the login ends.
-import { api, expectLoginToEnd } from "../api.js";
+import { api, explainEndBy } from "../api.js";
 import { h, setText } from "../dom.js";
 
 const IDLE_NOTICE_S = 120;
@@ -34,7 +34,6 @@ export function watchIdleness({ idle_timeout: timeoutS }) {
     const left = inWords(Math.max(10, Math.ceil(leftS / 10) * 10));
     setText(warning, due ? `Your login ends within ${left}. ${advice} Your orders stay live.` : "");
     if (due !== warned) warning.togglePopover((warned = due));
-    expectLoginToEnd(idle && leftS < 5 ? "You were logged out after a time with no activity." : null);
   }
 
   function tick() {
@@ -51,6 +50,7 @@ export function watchIdleness({ idle_timeout: timeoutS }) {
 
   if (timeoutS)
     for (const sign of ["keydown", "pointerdown", "pointermove", "wheel"]) addEventListener(sign, stir, true);
+  explainEndBy(() => (idleAtS - nowS() < 5 ? "You were logged out after a time with no activity." : null));
   setInterval(tick, 1000);
   ask(Boolean(timeoutS));
 }
