@@ -75,7 +75,7 @@ class Metrics(Collector):
     def collect(self) -> Iterator[Metric]:
         archive, backup_s = self._record.archive, last_backup_s(self._record.folder)
         backup_age_s = math.inf if backup_s is None else time.time() - backup_s
-        gauges = {
+        gauges: dict[str, tuple[str, float]] = {
             "history_lag_batches": ("Batches stored and not yet in history.", archive.lag),
             "recovery_tail_bytes": ("What start-up would read after the snapshot.", archive.tail_weight),
             "unsealed_segments": ("Closed segments that may not be moved away yet.", archive.sealing.unsealed()),
@@ -84,8 +84,8 @@ class Metrics(Collector):
         }
         if self._sequencer:
             gauges["unstored_commands"] = ("Commands waiting for the disk.", len(self._sequencer.batch.steps))
-            for name, value in self._sequencer.engine.views.gauges().items():
-                gauges[name] = (f"The core's count of {name.replace('_', ' ')}.", value)
+            for name, count in self._sequencer.engine.views.gauges().items():
+                gauges[name] = (f"The core's count of {name.replace('_', ' ')}.", count)
             yield from _quote_gauges(self._sequencer)
         for name, (meaning, value) in gauges.items():
             yield GaugeMetricFamily(f"venue_{name}", meaning, value)
