@@ -224,6 +224,12 @@ PRICE_FAULTS = (
           'if not (execution.status == "done" and total and execution.average):', "if True:"),
     Fault("RPT-11: a fill of another line is booked", "post_trade.broker_orders", " and not other", ""),
 )
+RESTORE_FAULTS = (
+    Fault("OPS-4: a restored venue trades", "handling.operations",
+          'StandingHalt("", "", by,', 'StandingHalt("", "XX", by,'),
+    Fault("OPS-4: a broker that connects gets the backup's reports", "post_trade.reporting",
+          "if self._context.in_doubt:\n            return", "if False:\n            return"),
+)
 EXCHANGE_FAULTS = (
     Fault("MKT-5: a book outlasts an early close", "market.day",
           "elif setup.exchange_half_day_end_s is not None and", "elif False and"),
@@ -289,4 +295,4 @@ EXCHANGE_FAULTS = (
 )
 # fmt: on
 FAULTS = tuple(Fault(*fault) for fault in (*OFFICE_FAULTS, HUB_LEAK, *CONDUCT_FAULTS))
-FAULTS += TRADING_FAULTS + PRICE_FAULTS + EXCHANGE_FAULTS
+FAULTS += TRADING_FAULTS + PRICE_FAULTS + RESTORE_FAULTS + EXCHANGE_FAULTS

@@ -13,6 +13,7 @@ from venue.cluster.replication.messages import Message, decode
 from venue.cluster.replication.replica import Replica, check_folder, mark_folder
 from venue.cluster.replication.term import Term
 from venue.config.model import Cluster, Config
+from venue.record.errors import MissingSegment
 from venue.record.folder import Folder
 from venue.record.restoring import take_up_backup
 from venue.record.upkeep.verify import OnProgress
@@ -86,8 +87,15 @@ async def _move(record: Replica, stream: Stream, settings: Cluster, info: Info, 
                 f"a node has led stream {stream.name}, and {record.folder.path} has entries that it lacks"
             )
         term = Term(settings, stream, follower.seq, follower.head)
+    own = record.head
     take_up_backup(record)  # in the stream, so that whichever node leads first halts
-    chunks = record.chunks(term.head)
+    try:
+        chunks = record.chunks(term.head)
+    except MissingSegment:
+        if info.last_seq:
+            raise
+        # The stream begins where the record ends, as if it had dropped the rest, so other nodes need a backup.
+        term, chunks = Term(settings, stream, 0, own), record.chunks(own)
     mark_folder(record.folder, stream.name)  # first, so that the record cannot grow once any of it has left
     first = term.head.number
     for entries in chunks:

@@ -123,7 +123,7 @@ class Follower:
     async def _give_up(self, seq: int) -> NoReturn:
         """No replica that answers has this message."""
         info = await self._stream.info()
-        if seq < info.first_seq and info.first_seq > 1:
+        if seq < info.first_seq:
             raise self._out_of_reach("no longer goes back to")
         if info.current_replicas < REPLICAS:
             raise Unavailable("the NATS servers that are up have lost the next message: start the other")
