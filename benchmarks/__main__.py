@@ -16,6 +16,7 @@ BENCHMARKS = {
     "depth": core.depth,
     "crowds": crowds.crowds,
     "indications": indications.match_to_stream,
+    "blotter": blotter.change_many,
     "idle": lifetime.idle,
     "start": lifetime.second_start,
     "memory": lifetime.memory,
