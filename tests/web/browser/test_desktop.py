@@ -42,7 +42,7 @@ def test_a_match_a_counter_and_chat_make_a_trade_that_reaches_both_sessions_and_
         assert ben.evaluate("heard") == {"notes": 2, "notifications": ["Match"]}
         button(ben, "Go active").click()
         expect(rows(ann, "Blotter")).to_contain_text("Active match")
-        button(ann, "Take the bid").click()
+        button(ann, re.compile("^Bid ")).click()
         button(ann, "Propose to buy").click()
         expect(card(ben)).to_contain_text("Contra bids 399.80")
 
@@ -50,7 +50,7 @@ def test_a_match_a_counter_and_chat_make_a_trade_that_reaches_both_sessions_and_
         press(ben, "Enter")
         expect(ann.get_by_role("log").locator("bdi")).to_have_text(MARKUP)
         assert ann.get_by_role("log").locator("img").count() == 0
-        button(ben, "Take the last").click()
+        button(ben, re.compile("^Last ")).click()
         button(ben, "Counter").click()
         expect(card(ann)).to_contain_text("Contra offers 400.10")
         assert not re.search("73,?100|beta|ben", ann.locator("body").inner_text())  # DARK-1

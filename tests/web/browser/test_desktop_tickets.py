@@ -112,7 +112,7 @@ def test_mkt_14_a_doubted_quote_is_not_shown_as_a_price(floor, pages):
     line = rows(ann, "Blotter").filter(has_text=symbol)
     expect(line).to_contain_text("399.80400.20")
     floor.feed.quote("39.98", "40.02", symbol)
-    expect(line).to_contain_text("––400.10")
+    expect(line).to_have_text(re.compile("––$"))
     press(ann, "o")
     ann.get_by_role("dialog").get_by_label("Symbol").fill(symbol)
     expect(ann.get_by_role("dialog")).to_contain_text("no sound quote")

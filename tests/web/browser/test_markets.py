@@ -1,5 +1,7 @@
 """Calendars, early closes, ticks, warrants and worked orders on the desktop and the console, in Chromium."""
 
+import re
+
 from playwright.sync_api import expect
 
 from tests.support.browser import chromium, pages  # noqa: F401
@@ -99,13 +101,13 @@ def test_mkt_18_a_mid_that_is_off_the_tick_cannot_be_taken_as_a_price(v, pages):
     indicate(v.ben, TSMC, "sell")
     page = pages.log_in(v.url, "ann")
     panel = page.get_by_role("region", name="Negotiation")
-    button(panel, "Take the ask").click()
-    expect(button(panel, "Take the mid")).to_be_disabled()
+    button(panel, re.compile("^Ask ")).click()
+    expect(button(panel, re.compile("^Mid "))).to_be_disabled()
     press(page, "m")
     expect(panel.get_by_role("alert")).to_contain_text("off the tick")
     expect(panel.locator("[name=price]")).to_have_value("1,000.01")
     v.quote("1000", "1005", TSMC)
-    button(panel, "Take the mid").click()
+    button(panel, re.compile("^Mid ")).click()
     expect(panel.locator("[name=price]")).to_have_value("1,002.50")
 
 

@@ -37,7 +37,6 @@ export function topbar({ onNewOrder }) {
       command("button.quiet", "Settings", "S", openSettings),
       command("button.quiet", "Keys", "?", showKeys),
     ),
-    h("span", h("b.strong", me.user), h("span.muted", ` · ${me.firm}`)),
     accountMenu(me),
   );
 }

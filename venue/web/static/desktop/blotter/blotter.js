@@ -26,12 +26,12 @@ const STATE_TONES = { active: "good", passive: "muted", outside: "faint" };
 function quoted(title, name) {
   return column.price(title, (row) => quoteOf(row.symbol)[name], {
     width: 58,
-    tone: (row) => (name === "last" || !quoteOf(row.symbol).mid) && "muted",
+    tone: (row) => !quoteOf(row.symbol).mid && "muted",
   });
 }
 
 const COLUMNS = [
-  stockColumn({ width: 96 }),
+  stockColumn({ width: 116 }),
   column.side({ width: 42 }),
   {
     title: "Match",
@@ -62,7 +62,6 @@ const COLUMNS = [
   column.price("Limit", "limit", { width: 58 }),
   quoted("Bid", "bid"),
   quoted("Ask", "ask"),
-  quoted("Last", "last"),
 ];
 
 export class Blotter {

@@ -30,7 +30,7 @@ export class NegotiationPanel {
       onRefuse: (why) => setText(this.error, why),
     });
     this.card = new Card({
-      run: (action, body) => this.#run((indication) => act(indication, action, body)),
+      run: (action, body) => this.#run((indication) => act(indication, action, body), "leaving"),
       onAccept: (proposal) => this.#run((indication) => accept(indication, proposal, this.ticket.readQuantity())),
     });
     this.chat = new Chat((text) => this.#attempt(this.#shown, (indication) => act(indication, "chat", { text })));
@@ -199,12 +199,15 @@ export class NegotiationPanel {
     });
   }
 
-  /** One action at a time on what is shown, so that a double click is one. Its result may be shown before its answer comes. */
-  async #run(action) {
+  /**
+   * One action at a time on what is shown, so that a double click is one. Its result may be shown before its answer comes.
+   * Leaving is a `kind` of its own, so that a question about an outlier does not hold up a decline.
+   */
+  async #run(action, kind = "") {
     const indication = this.#shown;
     if (!indication) return;
     const { id, state, filled, negotiation } = indication;
-    const situation = JSON.stringify([id, state, filled, Boolean(negotiation), proposalOf(indication)?.id]);
+    const situation = JSON.stringify([kind, id, state, filled, Boolean(negotiation), proposalOf(indication)?.id]);
     if (this.#busy.has(situation)) return;
     this.#busy.add(situation);
     await this.#attempt(indication, action);

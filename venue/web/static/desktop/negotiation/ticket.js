@@ -176,7 +176,7 @@ export class Ticket {
   #tile({ key, name, title, help = name }) {
     const figure = h("strong");
     const hint = `Take the ${help}`;
-    const attributes = { tabindex: -1, "aria-label": hint, onclick: () => this.#takeFrom(name) };
+    const attributes = { tabindex: -1, onclick: () => this.#takeFrom(name) };
     return { name, figure, hint, button: h("button", attributes, h("span", title, keyCap(key)), figure) };
   }
 

@@ -6,8 +6,10 @@ import { empty, h, setText } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
 import { field, input, select } from "../../shared/forms.js";
 import { Table } from "../../shared/table.js";
+import { valueAt } from "../../shared/tickets/size.js";
 import { openStory } from "../../shared/tickets/story.js";
 import { nowMs } from "../clock.js";
+import { moneyColumn } from "../columns.js";
 import { store } from "../store.js";
 
 export const openOrder = ({ id }) => openStory("Order", id);
@@ -101,6 +103,7 @@ const columns = (open) => [
     width: 68,
     text: (row) => format.average(row.price ?? row.average),
   }),
+  moneyColumn((row) => valueAt(row.filled ?? row.quantity, row.price ?? row.average), { help: "Of what traded" }),
   column.words("State", "state", { width: 80 }),
   column.text("ID", "id", { tone: () => "mono" }),
   column.actions(() => [["Open", open]]),

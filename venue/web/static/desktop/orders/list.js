@@ -23,7 +23,7 @@ const cancel = (orders) => forEachRow(orders, ({ id }) => api.delete(`/orders/${
 
 function termsOf(order) {
   const terms = [
-    BOOKS[order.book].title,
+    order.routing !== "worked" && BOOKS[order.book].title,
     order.routing === "worked" && (hasSchedule(order) ? paceOf(order) : `Worked · ${paceOf(order)}`),
     order.short && "Short",
     order.conditional && order.routing === "here" && "Conditional",
@@ -73,8 +73,13 @@ const COLUMNS = [
   moneyColumn((order) => orderValue(order, quoteOf(order.symbol)), {
     help: "What has traded, and any open rest at the market",
   }),
-  column.quantity("Filled", (order) => order.filled || null, { width: 74 }),
-  column.price("Average", "average", { width: 68, text: (order) => format.average(order.average) }),
+  column.quantity("Filled", (order) => order.filled || null, {
+    width: 74,
+    help: "And the average price",
+    text: (order) => `${order.filled} ${order.average}`,
+    render: ({ filled, average }) =>
+      filled ? [format.quantity(filled), h("br"), h("small", `at ${format.average(average)}`)] : "–",
+  }),
   column.price("Limit", "limit", { width: 62 }),
   TERMS,
   // An order has a reason only once it has no buttons, so the two share a column.

@@ -109,7 +109,7 @@ function describe({ symbol, name, quote, lot, minimum, adv, currency, early_clos
   const pair = (label, value) => [label, h("b", value)];
   const trouble = ["halted", "suspended", "restricted"].find((flag) => quote[flag]);
   return [
-    h("p.name", name || symbol),
+    h("p.name", `${symbol} ${name}`),
     h(
       "p",
       ["bid", "ask", "last"].map((label) => pair(format.words(label), format.price(quote[label]))),
