@@ -6,7 +6,7 @@ import os
 import platform
 from pathlib import Path
 
-from benchmarks import archiving, core, crowds, indications, lifetime, speed
+from benchmarks import archiving, blotter, core, crowds, indications, lifetime, speed
 
 BENCHMARKS = {
     "throughput": speed.against_the_floor,
