@@ -34,11 +34,13 @@ def v(tmp_path_factory):
 def test_rpt_12_a_trader_sees_how_the_day_went_narrows_it_and_exports_it(v, pages):
     page = pages.log_in(v.url, "ann")
     expect(page.locator(".savings")).to_contain_text("45.0 bps by value, after commission")
+    row(page, "Trades", "HKD 15.6M").dblclick()
+    expect(page.get_by_role("dialog")).to_contain_text("Bought 39,000 at 400")
+    page.keyboard.press("Escape")
     page.get_by_role("button", name="How did we do today?").click()
     tiles = page.locator(".quality .tiles > div")
     expect(tiles).to_contain_text(["US$2.67M", "+45.0 bps", "-5.0 bps", "Missing for 2 of 2 fills", "+45.0 bps"])
     expect(page.get_by_role("img", name="Against each benchmark").locator("rect")).to_have_count(3)
-    pages.allow("Applying inline style")  # axe-core preloads style sheets
     assert serious_faults(page) == []
     page.get_by_role("tab", name="By trader").click()
     row(page, "Quality by trader", "ann").dblclick()

@@ -125,8 +125,9 @@ class Console {
   #beat(pulse) {
     const { exceptions = 0, unanswered_reports = 0, unanswered_orders = 0, new_alerts = 0 } = pulse.counts;
     this.context.pulse = pulse;
-    const halts = pulse.halts.map((halt) => (halt.reason ? `${scopeOf(halt)}: ${halt.reason}` : scopeOf(halt)));
-    setText(this.halted, halts.length ? `Halted: ${halts.slice(0, 8).join("; ")}${halts.length > 8 ? ` and ${halts.length - 8} more` : ""}` : "");
+    const isAlone = pulse.halts.length === 1; // one halt's reason must not push another out of sight
+    const halts = pulse.halts.map((halt) => (isAlone && halt.reason ? `${scopeOf(halt)}: ${halt.reason}` : scopeOf(halt)));
+    setText(this.halted, halts.length ? `Halted: ${halts.slice(0, 8).join(", ")}${halts.length > 8 ? ` and ${halts.length - 8} more` : ""}` : "");
     this.#count("brokers", exceptions + unanswered_reports + unanswered_orders, "bad");
     this.#count("sessions", pulse.sessions?.filter((one) => !one.connected && ["broker", "feed"].includes(one.role)).length, "bad");
     this.restored.hidden = !pulse.backups?.reconciling;

@@ -3,7 +3,7 @@ import { fill, h, oncePerFrame, svg } from "./dom.js";
 import { compact } from "./format.js";
 
 const MARGIN = { top: 14, right: 12, bottom: 20, left: 42 };
-const LABEL_PX = 64;
+const CHARACTER_PX = 6; // of a label, which takes the room of seven at least
 const WIDEST_BAR_PX = 26;
 
 export class Plot {
@@ -57,7 +57,9 @@ export class Plot {
       }),
       svg("text", { x: MARGIN.left - 6, y: y(level) + 3, "text-anchor": "end" }, this.format(level)),
     ]);
-    const every = Math.ceil(LABEL_PX / slot);
+    const every = Math.ceil(
+      (CHARACTER_PX * points.reduce((most, { label = "" }) => Math.max(most, label.length), 7)) / slot,
+    );
     const labels = points.map(
       (point, index) =>
         index % every === 0 && svg("text", { x: x(index), y: height - 6, "text-anchor": "middle" }, point.label),

@@ -7,13 +7,16 @@ const SPARE_ROWS = 12;
 const TICK_PX = 28;
 const SLACK_PX = 3; // for wider characters
 const FLEXIBLE_PX = 84; // the least that a column without a width gets
+const ROOMY_PX = 240; // and what it gets before the others have more than they need
 const MOST_FITTED_PX = 360;
+const MOST_MEASURED = 2000;
 const collator = new Intl.Collator("en", { numeric: true });
 const isControl = (element) => element.matches("input, select, button, a");
 
 /**
  * A column is `{title, width?, right?, text(row), tone?(row), sort?(row)}`; `sort: false` turns sorting off.
  * A column with a width widens to its title and its longest content, since a figure or a name must not be cut short.
+ * In a table that is short of room it gets no more than that.
  * Those without one share what is left. Their text wraps to two lines, and if that is too few it is in a tooltip.
  * For anything but text, `render(row)` gives nodes, and is called again only when `text(row)` changes. Its second
  * argument is a function that gives the row's latest version, for handlers.
@@ -27,8 +30,8 @@ export class Table {
   #drawn = new Map();
   #sort = null;
   #held = false;
-  #widths = [];
-  #measured = []; // by column: the most characters known to fit
+  #needed = []; // by column: the width of the widest content so far
+  #measured = []; // by column: the texts that have been
   #anchorKey = null;
   #waiting = h(".empty", "Loading…"); // shown in place of `empty` until there is an answer
   #isWaiting = true;
@@ -53,7 +56,7 @@ export class Table {
       h("thead", h("tr", tickHeader, this.headers)),
       this.body,
     );
-    this.#widths = columns.map((column) => column.width);
+    this.#measured = columns.map(() => new Set());
     this.#applyWidths();
     this.empty = empty ?? h(".empty", "Nothing to show");
     this.empty.hidden = true;
@@ -175,26 +178,31 @@ export class Table {
     this.tickAll.indeterminate = this.selected.size > 0 && !this.tickAll.checked;
   }
 
-  /** Measuring forces a layout, so only a text longer than any before is measured. */
+  /** Measuring forces a layout, so each text is measured once. Digits are all as wide, so a price's tick is no new text. */
   #fit() {
     this.columns.forEach((column, index) => {
       if (!column.width) return;
-      const widen = (cell, characters) => {
-        if (characters <= (this.#measured[index] ?? -1) || cell.querySelector("input, select")) return;
-        this.#measured[index] = characters;
-        this.#widths[index] = Math.max(this.#widths[index], Math.min(MOST_FITTED_PX, neededPx(cell)));
-        this.#applyWidths();
-      };
-      widen(this.headers[index], 0);
-      for (const { texts, cells } of this.#drawn.values()) widen(cells[index], texts[index].length);
+      const measured = this.#measured[index];
+      if (measured.size > MOST_MEASURED) measured.clear();
+      for (const cell of [this.headers[index], ...[...this.#drawn.values()].map((drawn) => drawn.cells[index])]) {
+        const shape = `${cell.ariaSort} ${cell.textContent.replace(/\d/g, "0")}`;
+        if (measured.has(shape)) continue;
+        measured.add(shape);
+        const needed = Math.min(MOST_FITTED_PX, neededPx(cell) ?? column.width);
+        this.#needed[index] = Math.max(this.#needed[index] ?? 0, needed);
+      }
     });
+    this.#applyWidths();
   }
 
   #applyWidths() {
-    this.headers.forEach(
-      (header, index) => (header.style.width = this.columns[index].width ? `${this.#widths[index]}px` : ""),
-    );
-    this.table.style.minWidth = `${this.#widths.reduce((sum, width) => sum + (width ?? FLEXIBLE_PX), this.multiple ? TICK_PX : 0)}px`;
+    const total = (widths, flexible) =>
+      widths.reduce((sum, width) => sum + (width ?? flexible), this.multiple ? TICK_PX : 0);
+    const roomy = this.columns.map(({ width }, index) => width && Math.max(width, this.#needed[index] ?? 0));
+    const isTight = total(roomy, ROOMY_PX) > this.element?.clientWidth;
+    const widths = isTight ? roomy.map((width, index) => this.#needed[index] ?? width) : roomy;
+    this.headers.forEach((header, index) => (header.style.width = widths[index] ? `${widths[index]}px` : ""));
+    this.table.style.minWidth = `${total(widths, FLEXIBLE_PX)}px`;
   }
 
   #drawRow(row) {
@@ -289,13 +297,14 @@ function compare(a, b, direction) {
   return direction * (typeof a === "string" ? collator.compare(a, b) : a - b);
 }
 
+/** Null for content that takes whatever room it is given, such as an input. */
 function neededPx(cell) {
   const content = new Range();
   content.selectNodeContents(cell);
   const { paddingLeft, paddingRight } = getComputedStyle(cell);
-  return (
-    Math.ceil(content.getBoundingClientRect().width + parseFloat(paddingLeft) + parseFloat(paddingRight)) + SLACK_PX
-  );
+  const needed = content.getBoundingClientRect().width + parseFloat(paddingLeft) + parseFloat(paddingRight);
+  const stretches = Math.abs(needed - cell.getBoundingClientRect().width) < 0.1;
+  return stretches ? null : Math.ceil(needed) + SLACK_PX;
 }
 
 function titleIfClipped({ target: cell }) {

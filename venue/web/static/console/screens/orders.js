@@ -41,7 +41,7 @@ export function orders({ acts }) {
     topic: "orders",
     filters: [filters(), filterBox("client_id", "Client's ID")],
     query: inCapitals,
-    empty: empty("No such orders"),
+    empty: empty("No such orders", ...(acts ? ["Choose All to look among both open and finished ones."] : [])),
     columns: [
       column.dateTime("Entered", "time", { width: 146 }),
       idColumn("Order"),

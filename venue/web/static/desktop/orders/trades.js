@@ -4,10 +4,13 @@ import { empty, h, setText } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
 import { Plot } from "../../shared/plot.js";
 import { Table } from "../../shared/table.js";
+import { openingColumn } from "../../shared/tickets/story.js";
 import { nowMs } from "../clock.js";
+import { moneyColumn, stockColumn } from "../columns.js";
 import { functionName, toneOf } from "../quality/measures.js";
 import { openQuality } from "../quality/quality.js";
 import { store, watch } from "../store.js";
+import { openTrade } from "./details.js";
 import { exportActivity } from "./export.js";
 
 const MOST_BARS = 60;
@@ -33,13 +36,14 @@ function meanBps(trades) {
 }
 
 const COLUMNS = [
-  column.time("Time", "time"),
-  column.symbol(),
+  openingColumn("Time", "time", openTrade),
+  stockColumn({ width: 96 }),
   column.side({ width: 44 }),
   column.quantity("Quantity", "quantity", { width: 74 }),
   column.price("Price", "price", { width: 64 }),
+  moneyColumn((trade) => trade.quantity * trade.price),
   column.text("How", how, {
-    width: 96,
+    width: 80,
     tone: (trade) => ({ cancelled: "bad", indicative: "warn" })[trade.state] ?? "muted",
   }),
   column.amount("Saved", "saved", {
@@ -61,12 +65,13 @@ const COLUMNS = [
 
 export class Trades {
   constructor(onCount) {
-    const nothing = empty("No trades today", "Earlier days are in Quality, and in the activity export.");
+    const nothing = empty("No trades today", "Earlier ones are under Earlier days…");
     this.table = new Table({
       label: "Trades",
       columns: COLUMNS,
       key: (trade) => trade.key,
       empty: nothing,
+      onOpen: openTrade,
       rowClass: (trade) => trade.state === "cancelled" && "struck",
     });
     this.plot = new Plot({

@@ -16,7 +16,7 @@ import { BENCHMARKS, barOf, dollars, functionName, gaps, signed, toneOf } from "
 const FUNCTIONS = ["negotiated", "automatic", "invitation", "broker_block", "worked", "limit", "close", "vwap"];
 const MOST_PLOTTED_DAYS = 90;
 const NOTE =
-  "Weighted by value at today's exchange rates, and, but for the mid's moves, after commission. Above zero is in your favour.";
+  "Weighted by value, and after commission. A mark-out is how the mid then moved. Above zero is in your favour.";
 
 function tiles({ total }) {
   const against = ({ id, title }) => {
@@ -44,7 +44,7 @@ class Report {
     const plot = (label) => new Plot({ label, empty: "No fills" });
     this.overall = plot("Against each benchmark, bps");
     this.days = plot("By day, bps");
-    this.marks = plot("The mid's move after the trade, bps");
+    this.marks = plot("Mark-outs, bps");
     const choices = BENCHMARKS.map(({ id, title }) => [id, title]);
     this.plotted = select("plotted", choices, { "aria-label": "Benchmark by day", onchange: () => this.#plotDays() });
     const figure = ({ label, element }, tool) => h("figure", h(".row", h("h3.grow", label), tool), element);
