@@ -16,9 +16,10 @@ from tests.support.records import eventually, opened
 from tests.support.segments import message, move_away, store_days, store_in_format_1
 from venue.core.model.rows import Order
 from venue.fix.delivery.numbers import Numbers
+from venue.record.archivist import sealing as sealing_module
 from venue.record.archivist.__main__ import file_segments
 from venue.record.archivist.sealing import Sealing
-from venue.record.folder import Folder
+from venue.record.folder import Folder, sync_path
 from venue.record.upkeep.verify import verify
 
 COMMAND = "seal here"
@@ -39,6 +40,12 @@ def seal_here(path):
             async def file_here(last):
                 file_segments(record.folder, record.head.number, last)
 
+            def sync_both(path):
+                """At the worst moment, as another of the archivist's processes may."""
+                sync_path(record.folder.closed)
+                sync_path(path)
+
+            sealing_module.sync_path = sync_both
             sealing = Sealing(record._journal, file_here, print, base_in_doubt=False)
             sealing.note_indexed(record.head.number)
             tasks = [asyncio.create_task(work) for work in sealing.work()]

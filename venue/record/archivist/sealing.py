@@ -108,14 +108,17 @@ def _files_up_to(place: Path, last: int) -> list[Path]:
 
 
 def _move_to_sealed(folder: Folder, paths: list[Path]) -> None:
+    """Not a rename: the archivist syncs `closed/` too, which could make the old name's end durable before the new."""
     if not folder.sealed.exists():  # it was moved away whole
         folder.sealed.mkdir(mode=0o700)
         sync_path(folder.path)
     for path in paths:
         path.chmod(READ_ONLY)
-        path.replace(folder.sealed / path.name)
-        path.unlink(missing_ok=True)  # a power cut can leave one file with both names, and then renaming does nothing
+        (folder.sealed / path.name).unlink(missing_ok=True)  # from an earlier try, or a damaged one
+        (folder.sealed / path.name).hardlink_to(path)
+    sync_path(folder.sealed)
+    for path in paths:
+        path.unlink()
         if path.suffix == ENDING:
             log.info("segment_sealed", name=path.name)
-    sync_path(folder.sealed)
     sync_path(folder.closed)
