@@ -4,7 +4,9 @@ from playwright.sync_api import expect
 
 from tests.support.accessibility import serious_faults
 from tests.support.browser import chromium, pages, submit_login  # noqa: F401
+from tests.support.conduct import probe
 from tests.support.staffed import staffed_venue
+from tests.web.browser.test_allocations import allocated
 
 # Nothing that is pressed reaches the venue, and `settled` waits until what it asked for is drawn.
 READ_ONLY = """() => {
@@ -80,9 +82,16 @@ class Walk:
 
 def fill_the_screens(v):
     """Gives the ID of a trade."""
-    v.fix("BROKER")
-    trade = v.trade()
-    v.fix("BROKER").close()
+    victim = v.ben.post("/indications", symbol="0700.HK", side="sell", quantity=20_000)["id"]
+    v.gus.delete(f"/indications/{probe(v)}")
+    v.ben.delete(f"/indications/{victim}")
+    v.cora.post(f"/ops/alerts/{v.cora.get('/ops/alerts')[0]['id']}/take")
+    trade, broker = allocated(v, "one", "PENSION"), v.fix("BROKER")
+    broker.sync()
+    v.trade()
+    broker.send("AR", {571: broker.expect("AE")[571], 150: "F", 939: 1, 55: "0700.HK", 58: "no such account"})
+    broker.sync()
+    v.olga.post(f"/ops/trades/{v.trade()}/error-account", reason="A sample")
     v.order("ALPHA", "buy", 20_000, "390")
     v.dan.post("/orders", firm="deskco", symbol="0700.HK", side="buy", quantity=10_000, limit="390")
     v.quote("79.9", "80.1", "0005.HK")
@@ -147,4 +156,5 @@ def test_axe_core_finds_nothing_serious_on_any_screen_or_dialog(tmp_path, pages)
                 page.evaluate("id => ((location.hash = `history/${id}`), settled())", trade)
                 walk.check(page, "a trade's history")
     assert walk.faults == {}
-    assert {"#markets", "#desk", "#matches", " BUTTON Amend", "#desk BUTTON Amend"} <= set(walk.checked)
+    reached = {"#markets", "#matches", " BUTTON Amend", "#desk BUTTON Amend", "#surveillance BUTTON Close…"}
+    assert reached <= set(walk.checked)

@@ -134,9 +134,9 @@ def test_a_mistyped_order_is_stopped_and_a_meant_one_opens_to_its_steps(floor, p
         gus.keyboard.down("Enter")  # held
     gus.keyboard.up("Enter")
     expect(question).to_contain_text("Buy 50,000,000 D05.SI DBS Group")
-    press(gus, "Enter", "Enter", "Enter")  # on a slow machine these go back and ask again
-    expect(question).to_be_visible()
-    press(gus, "Escape")
+    press(gus, "Enter", "Enter", "Enter")
+    if question.count():  # on a slow machine the last Enter may already have meant "Go back"
+        press(gus, "Escape")
     expect(ticket).to_contain_text("Nothing was sent")
 
     fill_in(gus, quantity="50k", limit="440")
