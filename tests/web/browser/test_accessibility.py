@@ -37,7 +37,8 @@ PRESS_NEXT = """async (pressed) => {
     const isTab = (control) => control.role === "tab";
     for (const control of [...(front ?? document).querySelectorAll(wanted)].sort((a, b) => isTab(a) - isTab(b))) {
         const words = control.matches("tr") ? control.closest("table").ariaLabel : control.title || control.textContent;
-        const name = `${control.closest(".topbar") ? "" : place} ${control.tagName} ${words.replace(/[\\d,]|:.*/g, "")}`;
+        const where = control.closest(".topbar") ? "" : place;
+        const name = `${where} ${control.tagName} ${words.replace(/[\\d,]|:.*/g, "")}`;
         if (pressed.includes(name) || !control.checkVisibility() || /Log out|Upload|Refresh/.test(words)) continue;
         const size = () => document.querySelectorAll("*").length, before = size();
         control.click();
@@ -64,13 +65,15 @@ class Walk:
             if name is None:
                 return
             self.pressed.append(name)
-            if outcome:
+            if outcome and name not in self.checked:
                 self.check(page, name)
             if outcome == "dialog":
                 self.press_everything(page)
                 page.keyboard.press("Escape")
 
     def console(self, page):
+        # A row may open to other buttons for this role.
+        self.pressed = [name for name in self.pressed if " TR " not in name]
         page.evaluate(READ_ONLY)
         for link in page.get_by_role("navigation").get_by_role("link").all():
             screen = link.get_attribute("href")
