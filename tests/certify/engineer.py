@@ -1,13 +1,13 @@
 """A client's engineer, who reads what `venue certify` prints and has an engine do it."""
 
+import os
 import queue
 import re
-import subprocess
-import sys
 import threading
 import uuid
 from contextlib import contextmanager
 
+from tests.support import forked
 from tests.support.process import merged, write_config
 
 PATIENT = {"markets": {"HK": {"conditionals": {"firm_up": 60}}}}
@@ -62,12 +62,17 @@ class Engineer:
 @contextmanager
 def certifying(folder, session, changes, *options):
     path = write_config(folder, merged(PATIENT, changes))
-    command = [sys.executable, "-m", "venue", "certify", path, session, "--report", folder / "report.txt", *options]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
+    reading, writing = os.pipe()
+    with open(reading) as printed:
+        with open(writing, "w") as output:
+            arguments = ["certify", path, session, "--report", folder / "report.txt", *options]
+            process = forked.launch(arguments, output, output)
+        process.stdout = printed
         try:
             yield process
         finally:
             process.kill()
+            process.wait()
 
 
 def certify(folder, session, changes, desk, *options):

@@ -3,13 +3,12 @@
 import asyncio
 import secrets
 import signal
-import subprocess
-import sys
 import urllib.error
 from contextlib import aclosing, asynccontextmanager
 
 from msgspec import structs
 
+from tests.support import forked
 from tests.support.process import INSTRUMENTS, VenueProcess, merged, wait_until, write_config
 from venue.cluster.founding import found, last_message
 from venue.cluster.jetstream.local import free_port
@@ -50,8 +49,7 @@ class NodeProcess(VenueProcess):
 
     def launch(self):
         with open(self.folder / "venue.log", "ab") as log:
-            command = [sys.executable, "-m", "venue", "run", str(self.path)]
-            self.process = subprocess.Popen(command, stdout=log, stderr=log)
+            self.process = forked.launch(["run", self.path], log, log)
         return self
 
     def start(self):
@@ -110,8 +108,7 @@ class NodeProcess(VenueProcess):
         return result.stderr.splitlines()[-1]
 
     def cluster_command(self, action, *arguments):
-        command = [sys.executable, "-m", "venue", "cluster", action, str(self.path), *arguments]
-        return subprocess.run(command, capture_output=True, text=True, timeout=120)
+        return forked.run("cluster", action, self.path, *arguments)
 
     def stream_info(self):
         async def ask():

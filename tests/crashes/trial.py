@@ -181,7 +181,8 @@ class Trial:
         self.counts.update(orders=orders, trades=trades)
         self.hang_up()
         wait_until(lambda: not any(self.data_dir.glob("closed/*.segment")), PATIENCE_S)
-        self.counts["segments moved away"] += len(move_away(Folder(self.data_dir), self._cold))
+        if self.data_dir.exists():  # or else it is on a mount that only the launcher sees
+            self.counts["segments moved away"] += len(move_away(Folder(self.data_dir), self._cold))
         require(self.launcher.kill(signal.SIGTERM) == 0, "the venue did not stop:", self.log.read_text())
         require(self.verify() == 0, "`venue verify` failed:", self.log.read_text())
 

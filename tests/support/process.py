@@ -2,10 +2,10 @@
 
 import json
 import signal
-import subprocess
-import sys
 import time
 import urllib.request
+
+from tests.support import forked
 
 PASSWORD = "secret"
 CLOCK = "2026-03-10T02:00:00Z"  # a Tuesday, 10:00 in Hong Kong
@@ -115,8 +115,7 @@ class VenueProcess:
     def start(self, **popen_options):
         starts = len(self.logged("ready"))
         with open(self.folder / "venue.log", "ab") as log:
-            command = [sys.executable, "-m", "venue", "run", str(self.path)]
-            self.process = subprocess.Popen(command, stdout=log, stderr=log, **popen_options)
+            self.process = forked.launch(["run", self.path], log, log, **popen_options)
         wait_until(lambda: self.process.poll() is not None or len(self.logged("ready")) > starts)
         assert self.process.poll() is None, f"the venue did not start:\n{self.log}"
         ready = self.logged("ready")[-1]
@@ -138,8 +137,7 @@ class VenueProcess:
 
     def command(self, name, *arguments):
         """Run `venue NAME CONFIG ARGUMENTS` to its end."""
-        command = [sys.executable, "-m", "venue", name, str(self.path), *map(str, arguments)]
-        return subprocess.run(command, capture_output=True, text=True, timeout=120)
+        return forked.run(name, self.path, *arguments)
 
     def get(self, path):
         with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(self.url + path, timeout=30) as answer:
