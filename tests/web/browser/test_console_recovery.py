@@ -1,5 +1,6 @@
 """Reconciling a restored venue in a real browser (OPS-4)."""
 
+import os
 import shutil
 
 from playwright.sync_api import expect
@@ -38,6 +39,8 @@ def test_ops_4_an_operator_reconciles_and_resumes(tmp_path, pages):  # noqa: F81
         olga, page = HttpClient(venue.start().http_port, "olga"), pages.log_in(f"{venue.url}/console", "olga")
         page.get_by_role("link", name="Reconcile it").click()
         expect(page.get_by_role("region", name="Recovery")).to_contain_text("10:00:00 to 2026-03-10 19:00:00 (9 h)")
+        expect(page.get_by_role("link", name="Recovery")).not_to_contain_text("Due")  # a sandbox, never backed up
+        (venue.data_dir / "last-backup").touch(), os.utime(venue.data_dir / "last-backup", (1, 1))
         expect(page.get_by_role("link", name="Recovery")).to_contain_text("Due")
         expect(row(page, LIST, MARKUP)).to_contain_text("12,3003,000")
         expect(row(page, LIST, "Indication")).to_contain_text("Ended")

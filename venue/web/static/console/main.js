@@ -131,7 +131,8 @@ class Console {
     this.#count("brokers", exceptions + unanswered_reports + unanswered_orders, "bad");
     this.#count("sessions", pulse.sessions?.filter((one) => !one.connected && ["broker", "feed"].includes(one.role)).length, "bad");
     this.restored.hidden = !pulse.backups?.reconciling;
-    this.#count("recovery", pulse.backups && isBackupStale(pulse.backups) && "Due", "warn");
+    const isBackupExpected = pulse.backups && (!this.me.sandbox || pulse.backups.last_backup);
+    this.#count("recovery", isBackupExpected && isBackupStale(pulse.backups) && "Due", "warn");
     this.#count("feeds", pulse.sessions?.filter(isBehind).length, "bad");
     if (new_alerts && this.current.id !== "alerts") {
       if (!this.newAlerts) toast("There are new alerts.", "warn");
