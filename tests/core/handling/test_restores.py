@@ -1,11 +1,14 @@
 """OPS-4: the core's part in a start from a backup."""
 
+import pytest
+
 from tests.core.post_trade.test_allocations import SHARES, Office
 from tests.support.core import STOCK, Core, at_us, price
 from tests.support.traders import Floor, keeping
 from venue.core.model import commands
 from venue.core.model.accounts import OrderAccounts
 from venue.core.model.events import Alert, BrokerCancel, BrokerOrder, BrokerReport, HaltNotice
+from venue.core.model.units import SECOND
 
 KEPT = {"firms": keeping("alpha", "beta")}
 TOMORROW = "2026-03-11"
@@ -89,14 +92,16 @@ def test_ops_4_reports_wait_for_the_operator_who_resolves_or_retries_each_or_res
     assert not core.seen(BrokerReport)[-1].maybe_again
 
 
-def test_ops_4_a_revision_does_not_repeat_the_id_of_a_lost_one():
+@pytest.mark.parametrize(("lost_s", "number"), [(0, 101), (600, 701)])
+def test_ops_4_a_revision_repeats_no_id_of_the_lost_time_nor_of_an_earlier_restore_of_that_backup(lost_s, number):
     core = Core()
     core.connect("BROKER"), core.buy("alpha", 2_000), core.sell("beta", 2_000)
     core.do(commands.BrokerAnswer("BROKER", core.seen(BrokerReport)[0].report_id, True))
-    core.restore(), resume(core), core.connect("BROKER")
+    core.now_us += lost_s * SECOND
+    core.restore(), resume(core), core.restart(), core.connect("BROKER")
     core.do(commands.ReviseTrade("olga", the_trade(core).id, "cancel", "a mistake", "error"))
     first, cancel = core.seen(BrokerReport)
-    assert (cancel.report_id, cancel.ref_report_id) == (f"{first.trade_id}-101", first.report_id)
+    assert (cancel.report_id, cancel.ref_report_id) == (f"{first.trade_id}-{number}", first.report_id)
 
 
 def unpriced_overnight():

@@ -20,7 +20,8 @@ from venue.core.post_trade.reporting import Reporting
 from venue.core.post_trade.trades import Trades
 
 LOOSE_ENDS_KEPT_US = 7 * 86_400 * SECOND  # after the resumption
-# Reports, cancels and instructions to brokers are numbered within what they are about. Each restore skips this many.
+# Reports, cancels and instructions to brokers are numbered within what they are about. Each restore skips this many,
+# and one for each second that it lost, so that a backup that is restored again skips what its first restore used.
 SKIPPED_NUMBERS = 100
 
 
@@ -92,7 +93,9 @@ class Restores:
         context, restore = self._context, self.latest
         if restore:
             context.in_doubt, context.restored_us = not restore.resumed_us, restore.started_us
-            context.skipped_numbers = SKIPPED_NUMBERS * len(self._table.rows)
+            context.skipped_numbers = sum(
+                SKIPPED_NUMBERS + (each.started_us - each.known_us) // SECOND for each in self._table.rows.values()
+            )
 
     def _forget(self) -> None:
         self._context.timers.cancel("loose_ends", "")
