@@ -29,6 +29,8 @@ def run(arguments: argparse.Namespace) -> int:
     except RecordError as error:
         print(error, file=sys.stderr)
         return 1 if isinstance(error, Damaged) else 2
+    if arguments.destination.resolve().is_relative_to(source.path.resolve()):
+        print("warning: the backup is inside the data folder, and would be lost with it", file=sys.stderr)
     for line in backup.absent:
         print(f"warning: not copied: {line}", file=sys.stderr)
     try:

@@ -1,6 +1,7 @@
 """Check that the stored record is whole, and that replaying it gives the same results."""
 
 import argparse
+import os
 import re
 import sys
 from pathlib import Path
@@ -32,6 +33,9 @@ def run(arguments: argparse.Namespace) -> int:
     """0 if the record is whole, 1 if it is not, and 2 if it could not be checked."""
     place = load_record_place(arguments.config)
     folder = Folder(arguments.data_dir or place.data_dir, (*place.segment_folders, *arguments.segments))
+    for named in arguments.segments:
+        if not os.path.isdir(named):
+            print(f"warning: --segments: {named} is not a folder", file=sys.stderr)
     try:
         with Progress() as progress:
             verdict = verify(folder, place.sandbox, progress, arguments.expect)
