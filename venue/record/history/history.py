@@ -18,10 +18,11 @@ from venue.core.model.events import Alert, ErrorPosition
 from venue.core.model.rows import Indication, Order, Recalled, Trade
 from venue.record.archivist.archive import Archive
 from venue.record.batch import Step
-from venue.record.errors import HistoryUnavailable
+from venue.record.errors import HistoryUnavailable, MissingSegment, RecordError
 from venue.record.folder import Folder
 from venue.record.history.parts import END_OF_TIME_US, NotIndexed
 from venue.record.history.past import Days, Past, Place, Scan, Table
+from venue.record.journal.segments import days_named_in
 from venue.record.journal.steps import decode_step, decode_steps, ids_in
 
 T = TypeVar("T")
@@ -116,6 +117,12 @@ class History:
             return await asyncio.get_running_loop().run_in_executor(self._threads, run)
         except NotIndexed:
             self._archive.rebuild_history()
+            raise
+        except (HistoryUnavailable, MissingSegment, sqlite3.ProgrammingError):
+            raise
+        except RecordError as error:
+            if days_named_in(str(error)):  # one segment's file is at fault, and not the venue
+                raise HistoryUnavailable(str(error)) from None
             raise
         except (sqlite3.DatabaseError, msgspec.DecodeError) as error:
             name = getattr(error, "sqlite_errorname", "SQLITE_CORRUPT")

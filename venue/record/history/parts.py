@@ -2,14 +2,13 @@
 
 import heapq
 import sqlite3
-from collections import OrderedDict
+from collections import OrderedDict, deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from typing import Any
 
 from venue.record.archivist.keeper import open_part
 from venue.record.archivist.outline import Span, read_spans
-from venue.record.errors import HistoryUnavailable, MissingSegment
+from venue.record.errors import HistoryUnavailable, MissingSegment, RecordError
 from venue.record.folder import Folder
 from venue.record.journal.reader import Journal, connect
 from venue.record.journal.segments import ENDING, Segment
@@ -95,8 +94,14 @@ class Parts:
         """Why these cannot be read."""
         segments = [self.segment(part) for part in sorted(parts)]
         for segment in segments:
-            with suppress(MissingSegment):
-                self.journal.find(segment)
+            try:
+                # Read through, as each try to build its part begins the live one again.
+                deque(self.journal.chunks(segment.before, segment.last), maxlen=0)
+            except RecordError as error:
+                if len(segments) == 1 and not isinstance(error, MissingSegment):
+                    cause = "is damaged or unreadable (see `venue verify`): put back a whole copy"
+                    return HistoryUnavailable(f"{segment.name}{ENDING} {cause}")
+            else:
                 return NotIndexed(f"the history of {segment.name}{ENDING} is being built; try again later")
         first, last = segments[0].name + ENDING, segments[-1].name + ENDING
         return MissingSegment(first if first == last else f"Each of {len(segments)} segments from {first} to {last}")
