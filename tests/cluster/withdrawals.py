@@ -19,7 +19,7 @@ class Withdrawals:
         staff[f"temp{self.round}"] = {"role": "operator", **login}
         rota = {"users": {"rota": login}, "sessions": {"ROTA": login}}
         assert leader.reload({"staff": staff, "firms": {"rota": rota}}) == ""
-        if f"user temp{self.round - 1} is not in this configuration" in olga.get("/ops/logins")["differences"]:
+        if f"user temp{self.round - 1} is not in this configuration" in str(olga.get("/ops/logins")):
             olga.post(f"/users/temp{self.round - 1}/withdraw")  # this node's file never had it to take out
         for key in olga.get("/keys"):
             olga.delete(f"/keys/{key['id']}")

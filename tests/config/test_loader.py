@@ -223,7 +223,8 @@ def test_the_sample_firms_make_a_live_venue(tmp_path, monkeypatch):
     assert {firm.role for firm in config.setup.firms.values()} == set(get_args(Role))
     assert matches(config.sessions["FEED"].password, "feed_password")
     assert [warning.split(": ")[1:] for warning in config.warnings] == [
-        [name, "has no `tls`, so passwords and orders travel unencrypted"] for name in ("fix", "http")
+        ["has no operator, so nobody can halt trading or suspend a firm"],
+        *([name, "has no `tls`, so passwords and orders travel unencrypted"] for name in ("fix", "http")),
     ]
     assert config.sessions["PARTNER"].conditional_tags.tag == 8002
 

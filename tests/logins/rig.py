@@ -59,7 +59,7 @@ class Node:
 
     def stand_by(self, **entries):
         """Start or reload as a standby. Returns the metric."""
-        self.watch = LoginWatch(self._write(entries), self.record)
+        self.watch = LoginWatch(self.write(entries), self.record)
         asyncio.run(self.watch.read(self.config))
         return self.differing()
 
@@ -68,13 +68,13 @@ class Node:
 
     def start(self, restored=False, **entries):
         """With no entries, on the configuration that it has, as at a takeover."""
-        self.accounts = Accounts(self._write(entries) if entries else self.config, self, self.record)
+        self.accounts = Accounts(self.write(entries) if entries else self.config, self, self.record)
         if restored:
             self.accounts.after_restore()
         return self._configure(reloading=False)
 
     def reload(self, **entries):
-        self._write(entries)
+        self.write(entries)
         return self._configure(reloading=True)
 
     def store(self):
@@ -93,7 +93,7 @@ class Node:
         login = user_login(name) if isinstance(entry, User) else session_login(name)
         return asyncio.run(self.accounts.vet(login, password))
 
-    def _write(self, entries):
+    def write(self, entries):
         named = {name: replace(entry, name=name) for name, entry in entries.items()}
         users = {name: entry for name, entry in named.items() if isinstance(entry, User)}
         sessions = {name: entry for name, entry in named.items() if name not in users}

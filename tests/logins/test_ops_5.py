@@ -2,13 +2,15 @@ import random
 from ipaddress import ip_network
 
 import pytest
+from structlog.testing import capture_logs
 
 from tests.logins.rig import Node, Rows, hashed, session, staff, user
 from tests.support.process import write_config
 from venue.config.loader import load
 from venue.config.model import Password
 from venue.logins import listing
-from venue.logins.rows import SecondFactor
+from venue.logins.preview import foresee
+from venue.logins.rows import ACCOUNTS_TABLE, Account, SecondFactor
 
 OLD = {"olga": staff("operator"), "ann": user(), "ALPHA": session()}
 NEW = {"otto": staff("operator"), "ann": user("newer"), "ALPHA": session("newer")}
@@ -30,6 +32,10 @@ def pair(base, tmp_path):
     return [Node(base, tmp_path / name, record, name) for name in "ab"]
 
 
+def without_remedies(lines):
+    return [line.partition(" (")[0] for line in lines]
+
+
 def assert_only_the_new_work(node):
     assert [node.admits(name) for name in ("olga", "ann", "ALPHA")] == [False] * 3
     assert [node.admits("otto"), node.admits("ann", "newer"), node.admits("ALPHA", "newer")] == [True] * 3
@@ -49,7 +55,10 @@ def test_ops_5_an_older_file_revives_nothing_and_withdraws_nothing(pair, stands_
     assert_only_the_new_work(b)
     a.start()
     assert_only_the_new_work(a)
-    assert (a.admits("ben"), a.accounts.differences) == (True, ["user ben is not in this configuration"])
+    assert (a.admits("ben"), without_remedies(a.accounts.differences)) == (
+        True,
+        ["user ben is not in this configuration"],
+    )
 
 
 def test_ops_5_an_older_file_put_back_for_a_restart(lone):
@@ -66,7 +75,9 @@ def test_ops_5_an_older_file_put_back_for_a_restart(lone):
 def test_ops_5_a_reload_says_what_it_did_not_apply(lone):
     lone.start(**OLD)
     lone.reload(ann=user("newer"))
-    assert lone.reload(olga=staff("operator"), ann=user()) == [
+    lines = lone.reload(olga=staff("operator"), ann=user())
+    assert all("`reinstated" in line for line in lines)
+    assert without_remedies(lines) == [
         "not applied: user olga was withdrawn",
         "not applied: user ann has another password in the record",
     ]
@@ -92,6 +103,54 @@ def test_ops_5_a_withdrawn_password_in_another_form(lone, first, again, between)
     lone.reload(**between)
     lone.start(ann=user(again))
     assert not lone.admits("ann")
+
+
+@pytest.mark.parametrize("remedy", ["a reset", "a new password", "reinstated"])
+def test_ops_5_a_withdrawn_password_under_a_new_hash_is_listed_until_it_is_mended(lone, remedy):
+    lone.start(ann=user(hashed("secret")))
+    lone.accounts.choose_password("ann", hashed("her own").hashed)
+    afresh = hashed("secret", "afresh")
+    assert lone.reload(ann=user(afresh)) == ["user ann: the configuration's password replaces its own"]
+    with capture_logs() as logged:
+        assert not lone.admits("ann") and not lone.accounts.can_log_in("ann")
+    assert "user ann has a password that was withdrawn" in lone.accounts.differences[0]
+    assert logged[0]["first"] == lone.accounts.differences
+    if remedy == "a reset":
+        lone.accounts.choose_password("ann", hashed("newer").hashed)
+    else:
+        lone.reload(ann=user(afresh, reinstated="why") if remedy == "reinstated" else user("newer"))
+    assert lone.admits("ann", "secret" if remedy == "reinstated" else "newer")
+    assert lone.accounts.can_log_in("ann") and lone.accounts.differences == []
+
+
+def test_ops_5_a_move_back_that_a_restart_barred_is_mended_as_the_message_says(lone):
+    lone.start(ann=user())
+    lone.reload(ann=user(firm="beta"))
+    lone.start(ann=user())
+    assert "is barred (put back what the record has and reload; to change it, then" in lone.accounts.differences[0]
+    lone.reload(ann=user(firm="beta"))
+    lone.reload(ann=user())
+    assert (lone.entry("ann").firm, lone.accounts.differences) == ("alpha", [])
+
+
+def test_ops_5_an_edit_is_foreseen_and_nothing_is_stored(lone):
+    def foreseen(**entries):
+        accounts = lone.record.load_table(ACCOUNTS_TABLE, Account)
+        return without_remedies(foresee(lone.write(entries), accounts, is_copy=False))
+
+    lone.start(ann=user(), amy=user(), ALPHA=session())
+    lone.reload(ann=user(firm="beta"), ALPHA=session())
+    kept = (lone.config.data_dir / listing.FILE_NAME).read_bytes()
+    assert foreseen(ann=user("newer", firm="beta"), abe=user(), ALPHA=session()) == []
+    assert foreseen(ann=user(firm="beta"), amy=user(), ALPHA=session()) == [
+        "would not be applied: user amy was withdrawn"
+    ]
+    assert foreseen(ann=user(firm="beta"), amy=user(reinstated="why"), ALPHA=session()) == []
+    assert foreseen(ann=user()) == [
+        "a reload would withdraw session ALPHA, and putting the same entry back would not undo that",
+        "reload the running venue: a restart or a takeover would not apply the edit to user ann",
+    ]
+    assert (lone.config.data_dir / listing.FILE_NAME).read_bytes() == kept
 
 
 def test_ops_5_the_password_in_force_may_change_its_form(lone):

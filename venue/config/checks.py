@@ -73,6 +73,8 @@ def find_warnings(parts: Parts) -> Iterator[Fault]:
         yield from _unlisted(entry.node, entry.market.restricted, parts)
     if not parts.sandbox:
         yield from guards.left_off([entry.market for entry in parts.markets.values()], parts.root)
+        if not any(user.staff_role == "operator" for user in parts.logins.users.values()):
+            yield parts.root.at("staff").fault("has no operator, so nobody can halt trading or suspend a firm")
     for firm in parts.firms.values():
         yield from _unlisted(firm.node, firm.firm.restricted, parts)
     listed = parts.root.at("instruments")

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import structlog
 from msgspec.structs import replace
 from prometheus_client.core import Metric
 from prometheus_client.registry import Collector
@@ -14,9 +15,10 @@ from venue.config.passwords import is_revived
 from venue.core.kernel.store import Store, Table
 from venue.core.model.commands import Configure, RaiseAlert
 from venue.core.model.setup import Setup
+from venue.logins.differences import REVIVED, differences
 from venue.logins.grants import LOGIN, PASSWORD, PLACE, REINSTATED, as_session, as_user, session_login, user_login
 from venue.logins.listing import Lister
-from venue.logins.merge import differences, merge
+from venue.logins.merge import merge
 from venue.logins.rows import (
     ACCOUNTS_TABLE,
     KEYS_TABLE,
@@ -33,6 +35,7 @@ from venue.record.batch import Batch
 from venue.record.record import Record
 from venue.runtime.sequencer import Sequencer
 
+log = structlog.get_logger()
 BY_THE_FILE = "the configuration"
 MOST_CHOSEN_KEPT = 12
 MOST_NAMED = 10
@@ -49,7 +52,7 @@ class Accounts(Collector):
         self._restored = False
         self._lister = Lister(config)
         self._barred: set[str] = set()
-        self._revived: set[tuple[str, str]] = set()  # logins and hashes that have had their alert
+        self._revived: set[tuple[str, str]] = set()  # logins and hashes that have proved to be of a withdrawn password
         self.differences: list[str] = []
         self.on_change: Callable[[str], None] = lambda name: None  # of that user's, apart from a configuration
 
@@ -68,8 +71,7 @@ class Accounts(Collector):
     def configure(self, config: Config, prepared: tuple[dict[str, str], str], reloading: bool) -> list[str]:
         """Take what may be taken of a configuration. Returns, in words, what a comparison of files would not show."""
         rows, is_first = self._accounts.rows, not self._accounts.rows
-        latest_us = max((grant.since_us for row in rows.values() for grant in row.grants.values()), default=0)
-        self._lister.take(config, *prepared, latest_us)
+        self._lister.take(config, *prepared, rows.values())
         listing = self._lister.listing
         outcome = merge(listing, rows, reloading, is_copy=bool(config.cluster) and not (is_first or self._restored))
         self._lister.keep()
@@ -78,6 +80,8 @@ class Accounts(Collector):
             is_reinstated = login in outcome.reinstated
             if is_reinstated or not (reloading or is_first):
                 words.append(_in_words(login, values, is_reinstated))
+            if values.get(PASSWORD) and login in rows and rows[login].has_own_password:
+                words.append(f"{login}: the configuration's password replaces its own")
             self._grant(login, values, listing.read_us, is_reinstated)
         self._config, self._barred, self._inherits = config, outcome.barred, False
         self._compare()
@@ -86,6 +90,7 @@ class Accounts(Collector):
     def announce(self) -> None:
         """Raise an alert if the configuration differs from the record."""
         if lines := self.differences:
+            log.warning("logins_differ", count=len(lines), first=lines[:MOST_NAMED])  # no operator may be able to ask
             more = f"; and {len(lines) - MOST_NAMED:,} more" if len(lines) > MOST_NAMED else ""
             text = f"The configuration's logins are not the record's, which stand: {'; '.join(lines[:MOST_NAMED])}"
             self._sequencer.submit(RaiseAlert("logins_differ", f"{text}{more}."))
@@ -130,6 +135,10 @@ class Accounts(Collector):
         user = as_user(name, account, self._password(login, account, configured), configured)
         return user if user.staff_role or user.firm in self._config.setup.firms else None
 
+    def can_log_in(self, name: str) -> bool:
+        user, login = self.user(name), user_login(name)
+        return bool(user and (user.provider or (login, self._accounts.rows[login].password) not in self._revived))
+
     def choose_password(self, name: str, hashed: str, must_change: bool = False) -> None:
         """It stands until the configuration gives the user another."""
         account = self._change(user_login(name))
@@ -138,6 +147,8 @@ class Accounts(Collector):
         account.vetted, account.must_change = True, must_change
         if len(account.chosen) > MOST_CHOSEN_KEPT:
             account.passwords.remove(account.chosen.pop(0))
+        if self._revived:
+            self._compare()
         self.on_change(name)
 
     def must_change_password(self, name: str) -> bool:
@@ -185,8 +196,8 @@ class Accounts(Collector):
         revived = await asyncio.to_thread(is_revived, earlier, password)
         if revived and (login, hashed) not in self._revived:
             self._revived.add((login, hashed))
-            text = f"The configuration gives {login} a password that was withdrawn, so it cannot log in with one."
-            self._sequencer.submit(RaiseAlert("logins_differ", text))
+            self._compare()
+            self.announce()
         elif not revived and account.password == hashed:
             self._change(login).vetted = True
         return not revived
@@ -221,10 +232,7 @@ class Accounts(Collector):
     def _grant(self, login: str, values: dict[str, str], now_us: int, is_reinstated: bool = False) -> None:
         account = self._change(login)
         for facet, value in values.items():
-            grant = account.grants.setdefault(facet, Grant())
-            if grant.value != value:
-                grant.former = [*(old for old in grant.former if old != grant.value), *filter(None, [grant.value])]
-                grant.value, grant.since_us = value, now_us
+            account.grants.setdefault(facet, Grant()).give(value, now_us)
         if PASSWORD in values or is_reinstated:
             hashed = account.value(PASSWORD)
             account.passwords = [*(old for old in account.passwords if not hashed or old != hashed), hashed]
@@ -236,10 +244,15 @@ class Accounts(Collector):
             _drop_rows_of(login, self.keys)
 
     def _compare(self) -> None:
-        found = differences(self._lister.listing, self._accounts.rows)
-        self.differences = [
-            f"{login} {how}" + ", and is barred" * (login in self._barred) for login, how in found.items()
-        ]
+        rows = self._accounts.rows
+        self._revived = {
+            (login, hashed)
+            for login, hashed in self._revived
+            if rows[login].password == hashed and not rows[login].vetted
+        }
+        revived = {login: f"{login} {REVIVED}" for login, _ in sorted(self._revived)}
+        found = differences(self._lister.listing, rows, self._barred)
+        self.differences = [*revived.values(), *(line for login, line in found.items() if login not in revived)]
 
 
 def _drop_rows_of(login: str, table: Table[Any]) -> None:

@@ -5,7 +5,7 @@ That is how an edit is told from a file that was merely left behind. It is the n
 
 import asyncio
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -59,8 +59,9 @@ class Lister:
         known = {login: [grant.value, *reversed(grant.former)] for login, grant in grants.items() if grant}
         return await asyncio.to_thread(self._hash, config, known)
 
-    def take(self, config: Config, hashes: dict[str, str], seal: str, after_us: int = 0) -> None:
-        """Date whatever differs from the last configuration, and later than `after_us` even if the clock went back."""
+    def take(self, config: Config, hashes: dict[str, str], seal: str, after: Iterable[Account] = ()) -> None:
+        """Date whatever differs from the last configuration, and later than `after` even if the clock went back."""
+        after_us = max((grant.since_us for account in after for grant in account.grants.values()), default=0)
         listing, now_us = self.listing, max(real_us(), self.listing.read_us + 1, after_us + 1)
         edited_us = now_us if listing.read_us else UNDATED
         given = {

@@ -51,21 +51,6 @@ def merge(listing: Listing, accounts: Mapping[str, Account], reloading: bool, is
     return outcome
 
 
-def differences(listing: Listing, accounts: Mapping[str, Account]) -> dict[str, str]:
-    """In words, by login. No value is shown."""
-    found = {}
-    for login in {**accounts, **listing.logins}:
-        account = accounts.get(login) or Account()
-        if listing.value(login, LOGIN) != account.value(LOGIN):
-            lacking = "was withdrawn" if account.grants else "is not in the record"
-            found[login] = "is not in this configuration" if account.value(LOGIN) else lacking
-            continue
-        facets = {**account.grants, **listing.logins.get(login, {})}.keys() - {REINSTATED}
-        if facets := {facet for facet in facets if listing.value(login, facet) != account.value(facet)}:
-            found[login] = f"has another {', '.join(sorted(facets))} in the record"
-    return found
-
-
 def _is_reinstated(stated: dict[str, Stated], account: Account) -> bool:
     """Each reason works once, so a file that still has an old one revives nothing."""
     reason = stated.get(REINSTATED)

@@ -23,6 +23,11 @@ class Grant(Struct, array_like=True):
     since_us: int = 0
     former: list[str] = []  # every value that was ever withdrawn
 
+    def give(self, value: str, now_us: int) -> None:
+        if self.value != value:
+            self.former = [*(old for old in self.former if old != self.value), *filter(None, [self.value])]
+            self.value, self.since_us = value, now_us
+
     def has_had(self, value: str) -> bool:
         return value == self.value or value in self.former
 
@@ -52,6 +57,10 @@ class Account(Struct, array_like=True):
     @property
     def password(self) -> str:
         return self.passwords[-1] if self.passwords else ""
+
+    @property
+    def has_own_password(self) -> bool:
+        return self.password in self.chosen
 
     def value(self, facet: str) -> str:
         return self.grants[facet].value if facet in self.grants else ""

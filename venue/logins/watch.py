@@ -6,8 +6,8 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from venue.config.model import Config
+from venue.logins.differences import differences
 from venue.logins.listing import Lister
-from venue.logins.merge import differences
 from venue.logins.rows import ACCOUNTS_TABLE, Account
 from venue.record.record import Record
 

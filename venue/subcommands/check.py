@@ -11,6 +11,7 @@ from venue.core.market.day import MarketDay
 from venue.core.market.stock import Stock
 from venue.core.model.rows import Prices, Today
 from venue.core.model.setup import Instrument, Market
+from venue.logins.preview import login_warnings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +22,7 @@ def run(arguments: argparse.Namespace) -> int:
     config = load(arguments.config)
     if faults := expiry_faults(config):  # `venue run` only warns of these, since its other ports may still work
         raise ConfigError(faults)
-    for warning in config.warnings:
+    for warning in (*config.warnings, *login_warnings(config)):
         print(f"warning: {warning}", file=sys.stderr)
     counts = {
         "market": len(config.setup.markets),

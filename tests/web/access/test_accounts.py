@@ -10,6 +10,7 @@ import pytest
 from tests.support.fix_client import FixClient
 from tests.support.http_client import HttpClient
 from tests.web.conftest import ThreadedVenue
+from venue.cli import main
 from venue.config.passwords import hash_password
 from venue.logins.rows import SecondFactor, real_us
 from venue.web.access import logins
@@ -154,7 +155,7 @@ def test_only_a_users_acts_put_off_the_idle_time_out(venue, monkeypatch):
     assert status(venue, key) == 401
 
 
-def test_ops_5_across_a_restart_on_an_older_file(venue):
+def test_ops_5_across_a_restart_on_an_older_file(venue, capsys):
     kept, left, changed, withdrawn = (HttpClient(venue.port, name) for name in ("ann", "ann", "a6", "a7"))
     key, gone, orphan = (make_key(client, "read") for client in (kept, kept, withdrawn))
     left.post("/logout")
@@ -178,13 +179,16 @@ def test_ops_5_across_a_restart_on_an_older_file(venue):
     olga = venue.user("olga")
     metrics = olga.request("GET", "/metrics", prefix="").data
     assert b'venue_fix_refused_logons_total{cause="withdrawn"} 2.0' in metrics
-    assert sorted(olga.get("/ops/logins")["differences"]) == [
+    assert sorted(line.partition(" (")[0] for line in olga.get("/ops/logins")["differences"]) == [
+        "session ALPHA has a password that was withdrawn, so it cannot log in with one",
         "session GAMMA was withdrawn",
         "user a7 was withdrawn",
         "user dan was withdrawn",
     ]
     assert len(olga.get("/ops/alerts?kind=logins_differ")) == 4
-    assert b"venue_logins_differing 3.0" in metrics
+    assert b"venue_logins_differing 4.0" in metrics
+    assert main(["check", str(venue.service.config.path)]) == 0
+    assert "warning: would not be applied: user a7 was withdrawn (take its entry out" in capsys.readouterr().err
     assert "a7" not in venue.service.sequencer.engine.participants.configured["alpha"].users
 
 
