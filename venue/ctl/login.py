@@ -16,7 +16,7 @@ from venue.ctl.output import harmless
 @contextmanager
 def logged_in(client: Client, user: str | None) -> Iterator[None]:
     """A login that is made here is ended here. Naming a user overrides VENUE_TOKEN."""
-    if not user and (token := os.environ.get("VENUE_TOKEN", "").strip()):
+    if not user and (token := _given_token()):
         if not re.fullmatch(r"[!-~]+", token):
             raise Failure(BAD_USE, "VENUE_TOKEN holds neither a token nor an API key")
         client.token = token
@@ -64,12 +64,37 @@ def _log_in(client: Client, credentials: dict[str, str]) -> str:
     try:
         return str(client.call("POST", "/login", body=credentials)["token"])
     except Failure as failure:
-        if not isinstance(failure.answer, dict) or failure.answer["code"] != "code_needed":
-            raise
-        demand = failure.answer
+        demand = _demand_in(failure)
     body = {"ticket": demand["ticket"], "code": _code(demand["enrolment"])}
+    return str(_send_code(client, "POST", "/login/code", body)["token"])
+
+
+def act(client: Client, method: str, path: str, body: dict[str, Any]) -> Any:
+    """With a code, if the venue asks for one."""
     try:
-        return str(client.call("POST", "/login/code", body=body)["token"])
+        return client.call(method, path, body=body)
+    except Failure as failure:
+        _demand_in(failure)
+    code = os.environ.get("VENUE_CODE") if client.token == _given_token() else None  # or else the login used it up
+    if not (code or sys.stdin.isatty()):
+        remedy = "set VENUE_TOKEN to what `login` prints, and VENUE_CODE to the next code"
+        raise Failure(NOT_ALLOWED, f"this takes a code of its own; {remedy}")
+    return _send_code(client, method, path, body | {"code": code or ask("A code that you have not used yet: ")})
+
+
+def _given_token() -> str:
+    return os.environ.get("VENUE_TOKEN", "").strip()
+
+
+def _demand_in(failure: Failure) -> dict[str, Any]:
+    if not isinstance(failure.answer, dict) or failure.answer["code"] != "code_needed":
+        raise failure
+    return failure.answer
+
+
+def _send_code(client: Client, method: str, path: str, body: dict[str, Any]) -> Any:
+    try:
+        return client.call(method, path, body=body)
     except Failure as failure:
         if isinstance(failure.answer, dict) and failure.answer["code"] == "wrong_code":
             failure.status = NOT_ALLOWED

@@ -14,7 +14,7 @@ from venue.core.kernel.ids import LENGTH
 from venue.ctl import export, output
 from venue.ctl.calls import CALLS, GROUPS, MOST_ROWS, Argument, Call, whole_number
 from venue.ctl.client import BAD_USE, REFUSED, Address, Client, Failure, address_in_configuration, address_in_url
-from venue.ctl.login import ask, change_password, log_in, logged_in
+from venue.ctl.login import act, ask, change_password, log_in, logged_in
 
 DEFAULT_ROWS = 100
 PAGE_ROWS = 1000
@@ -113,7 +113,7 @@ def _make(client: Client, call: Call, arguments: argparse.Namespace) -> Any:
             print(f"venue ctl: warning: {output.harmless(warning)}", file=sys.stderr)
         _confirm(call, arguments)
     if call.method != "GET":
-        return client.call(call.method, path, body=fields)
+        return act(client, call.method, path, fields)
     if not call.paged:
         answer = client.call("GET", path, fields)
         if len(answer) == fields.get("limit") == MOST_ROWS:

@@ -112,6 +112,8 @@ def _admit(route: Route, call: Call) -> None:
         raise ApiError("password_change_needed", "change your password first", 403)
     elif route.method != "GET":  # a page may poll, or hold a stream open, with nobody in front of it
         call.venue.logins.note_activity(login)
+    if route.managing and not call.manages(call.user):
+        raise ApiError("not_permitted", "only the firm's administrator may do this")
 
 
 async def _arguments(route: Route, request: Request, body: Upload) -> dict[str, Any]:

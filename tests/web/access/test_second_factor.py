@@ -21,6 +21,7 @@ STRICT = {
     "second_factor": "staff",
     "firms": {
         "alpha": {"users": {"ann": {"administrator": True}, "amy": LOGIN, "abe": LOGIN, "ada": LOGIN}},
+        "gamma": {"users": {"gil": LOGIN | {"administrator": True}, "guy": LOGIN}},
         "beta": {"second_factor": "required", "users": {"bea": LOGIN, "bob": LOGIN}},
     },
 }
@@ -122,6 +123,28 @@ def test_a_token_alone_cannot_move_or_remove_the_factor(v, clock):
     assert log_in(v, "ada").status == 200
 
 
+def test_a_token_alone_gets_no_key_and_no_other_login(v, clock):
+    gil, wanted = HttpClient(v.port, "gil"), {"label": "sweep", "may": ["read"]}
+    held = [HttpClient(v.port, "guy").post("/keys", **wanted)["id"] for _ in range(2)]
+    gil.post("/users/guy/password")
+    secret = enrol(gil, clock)
+    acts = [("POST", f"/keys/{key}/confirm", {}) for key in held]
+    acts += [("POST", "/users/guy/password", {}), ("DELETE", "/users/guy/second-factor", {})]
+    for method, path, body in [("POST", "/keys", wanted), *acts]:
+        assert gil.request(method, path, body).refusal == (403, "code_needed")
+        assert gil.request(method, path, body | {"code": clock.code(secret, -1)}).refusal == WRONG
+    wanted["code"] = clock.code(secret)
+    assert gil.request("POST", "/keys", wanted | {"networks": ["slip"]}).status == 400
+    assert [gil.request("POST", "/keys", wanted).status for _ in range(2)] == [200, 422]
+    assert gil.request(*acts[0]).status == 403
+    assert gil.post(acts[0][1], code=clock.code(secret, 1))["state"] == "active"
+    assert [gil.request(*act).status for act in acts[1:]] == [200] * 3
+    assert gil.request("POST", "/keys", wanted | {"code": ""}).status == 403
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("venue.web.api.second_factor.real_us", lambda: time.time_ns() // 1000 + 120 * 10**6)
+        assert gil.request(*acts[2]).status == 403
+
+
 def test_a_firm_that_requires_one_has_its_users_enrol_as_they_log_in(v, clock):
     first, second = log_in(v, "bea", code="123456").json, log_in(v, "bea").json
     assert first["enrolment"]["qr"].startswith("data:image/svg+xml")
@@ -167,6 +190,9 @@ def test_staff_who_need_one_can_use_ctl(v, clock, capsys, monkeypatch):
     assert ctl("halts", **olga, code="guess") == (4, "venue ctl: wrong_code: the code is wrong, or too old\n")
     token = ctl("login", **olga, code=clock.code(secrets[0]))[1].strip()
     assert ctl("halts", token=token) == (0, "None.\n")
+    make, clock.now_s = ("make-key", "watch", "read"), clock.now_s + 30
+    assert "VENUE_CODE to the next code" in ctl(*make, **olga, code=clock.code(secrets[0]))[1]
+    assert [ctl(*make, token=token, code=code)[0] for code in ("", "guess", clock.code(secrets[0], 1))] == [4, 4, 0]
     log = ctl("--json", "access-log", token=token)[1]
     assert '"status": 422' in log and secrets[0] not in log + ctl("--json", "changes", token=token)[1]
     assert [ctl(command, token=token)[0] for command in ("logout", "halts")] == [0, 4]

@@ -143,7 +143,7 @@ def test_the_operator_signs_on_enrols_and_manages_users(v, pages):
 
 
 def test_a_user_keeps_her_own_account_and_the_administrator_helps_when_she_is_locked_out(v, pages):
-    pages.allow("status of 401", "net::ERR_")
+    pages.allow("status of 401", "status of 403", "net::ERR_")
     amy = pages.log_in(v.url, "amy")
     button(amy, "Account: amy · alpha").click()
     button(amy, "Change password").click()
@@ -153,13 +153,15 @@ def test_a_user_keeps_her_own_account_and_the_administrator_helps_when_she_is_lo
 
     button(amy, "Set up").click()
     type_in(amy, password=NEW_PASSWORD)
-    type_in(amy, code=pyotp.TOTP(shown_secret(amy)).now())
+    app = pyotp.TOTP(shown_secret(amy))
+    type_in(amy, code=app.now())
     expect(button(amy, "Move to a new phone")).to_be_visible()
 
     button(amy, "New key").click()
     amy.get_by_label("Sweep a blotter").check()
     assert serious_faults(amy) == []
     type_in(front(amy, "New API key"), networks="127.0.0.1", label="<b>sweep</b>")
+    type_in(front(amy, "Confirm that it is you"), code=app.at(time.time() + 30))
     program = HttpClient(v.port)
     program.token = shown_secret(amy)
     assert [program.request("GET", path).status for path in ("/me", "/trades")] == [200, 403]

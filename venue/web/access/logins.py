@@ -35,6 +35,7 @@ class Login:
     key: Key | None = None
     active_us: int = 0
     must_change_password: bool = False
+    vouched_until_us: int = 0  # it gave a code to manage logins
     expiry: asyncio.TimerHandle | None = None
     ended: bool = False
     on_end: set[Callable[[], None]] = field(default_factory=set)

@@ -10,10 +10,12 @@ from msgspec.structs import asdict, replace
 from venue.logins.rows import Key, Scope, real_us
 from venue.web.access.keys import MOST_PER_USER, PREFIX
 from venue.web.access.logins import digest_of
+from venue.web.api.login import Code
+from venue.web.api.second_factor import Vouched, demand_code, demand_recent_code
 from venue.web.call import Call
 from venue.web.http.errors import ApiError
 from venue.web.http.routes import EVERYONE, Routes
-from venue.web.http.values import Body, Empty, Moment, Name, optional_time, time_text, value_of
+from venue.web.http.values import Body, Moment, Name, optional_time, time_text, value_of
 
 routes = Routes()
 
@@ -27,6 +29,7 @@ class KeyWanted(Body):
     may: Annotated[list[Scope], Meta(min_length=1, max_length=3)]
     networks: Annotated[tuple[Name, ...], Meta(max_length=20)] = ()  # by default anywhere
     expires: Moment | None = None  # in real time; by default never
+    code: Code = ""  # needed if the caller has a second factor
 
 
 class ApiKey(Struct):
@@ -81,6 +84,7 @@ async def make_key(call: Call, body: KeyWanted) -> NewApiKey:
         created_us=real_us(),
         expires_us=value_of(body.expires),
     )
+    demand_code(call, body.code)  # last, so that a slip in the rest does not use the code up
     secret = PREFIX + secrets.token_urlsafe(32)
     call.venue.accounts.keys.save(digest_of(secret), key)
     call.venue.accounts.note(call.user, f"user {key.user}: key {key.id} made, to {' and '.join(key.may)}")
@@ -95,9 +99,10 @@ async def withdraw_key(call: Call, id: str) -> None:
 
 
 @routes.add("POST", "/keys/{id}/confirm", EVERYONE, "Let a key that is held work again", personal=True)
-async def confirm_key(call: Call, id: str, body: Empty) -> ApiKey:
+async def confirm_key(call: Call, id: str, body: Vouched) -> ApiKey:
     digest, key = _find(call, id)
     if key.held:
+        demand_recent_code(call, body.code)
         call.venue.accounts.keys.save(digest, key := replace(key, held=False))
         call.venue.accounts.note(call.user, f"user {key.user}: key {key.id} confirmed")
     return ApiKey.of(key)

@@ -1,6 +1,8 @@
-"""One's own second factor. A token alone is not enough to change it, since a screen may be left open."""
+"""One's own second factor. A screen may be left open, so a token alone can neither change it nor get around it."""
 
 from venue.config.model import Password
+from venue.core.model.units import SECOND
+from venue.logins.rows import real_us
 from venue.web.access.second_factor import Challenge
 from venue.web.api.login import Code, CodeAnswer, Proofs, Secret
 from venue.web.call import Call
@@ -9,6 +11,7 @@ from venue.web.http.routes import EVERYONE, Routes
 from venue.web.http.values import Body
 
 routes = Routes()
+VOUCHED_FOR_S = 120
 
 
 class PresentProofs(Body):
@@ -20,6 +23,24 @@ class PresentProofs(Body):
 
 class PresentCode(Body):
     code: Code
+
+
+class Vouched(Body):
+    code: Code = ""  # needed if the caller has a second factor
+
+
+def demand_code(call: Call, code: str) -> None:
+    if not code and call.venue.accounts.second_factor(call.user):
+        raise ApiError("code_needed", "this takes a code from your second factor", 403)
+    call.part(Proofs).factors.check(call.user, code)
+
+
+def demand_recent_code(call: Call, code: str) -> None:
+    """For acts that come in runs, as after a restore: there is only one code in 30 seconds."""
+    if real_us() >= call.login.vouched_until_us:
+        demand_code(call, code)
+        if call.venue.accounts.second_factor(call.user):
+            call.login.vouched_until_us = real_us() + VOUCHED_FOR_S * SECOND
 
 
 @routes.add("POST", "/second-factor/start", EVERYONE, "Get a new secret for an authenticator app", personal=True)

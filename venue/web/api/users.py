@@ -2,6 +2,7 @@
 
 import secrets
 from collections import defaultdict
+from functools import partial
 from typing import Literal
 
 from msgspec import Struct
@@ -11,13 +12,14 @@ from venue.core.model.terms import StaffRole
 from venue.logins.grants import ADMINISTRATOR, LOGIN, ONE_FACTOR, SUBJECT, place_of
 from venue.logins.rows import Account
 from venue.web.api.keys import ApiKey
+from venue.web.api.second_factor import Vouched, demand_recent_code
 from venue.web.call import Call
 from venue.web.http.errors import ApiError
 from venue.web.http.routes import FIRMS, Routes, only
 from venue.web.http.values import Empty
 
 routes = Routes()
-MANAGERS = FIRMS | only("supplier", "operator")
+for_managers = partial(routes.add, who=FIRMS | only("supplier", "operator"), personal=True, managing=True)
 
 
 class ManagedUser(Struct):
@@ -43,9 +45,8 @@ class Differences(Struct):
     differences: list[str]
 
 
-@routes.add("GET", "/users", MANAGERS, "The users whom the caller manages", personal=True)
+@for_managers("GET", "/users", summary="The users whom the caller manages")
 async def users(call: Call) -> list[ManagedUser]:
-    _check_manager(call)
     accounts, keys = call.venue.accounts, defaultdict(list)
     for key in accounts.keys.rows.values():
         keys[key.user].append(key)
@@ -57,10 +58,10 @@ async def users(call: Call) -> list[ManagedUser]:
             firm=firm or None,
             role=role,
             administrator=bool(account.value(ADMINISTRATOR)),
-            state="active" if accounts.user(name) else "barred" if account.value(LOGIN) else "withdrawn",
+            state="active" if accounts.can_log_in(name) else "barred" if account.value(LOGIN) else "withdrawn",
             logins=len(call.venue.logins.of(name)),
             has_password=bool(account.password),
-            own_password=account.password in account.chosen,
+            own_password=account.has_own_password,
             second_factor=account.second_factor is not None,
             second_factor_required=bool(account.value(LOGIN)) and not account.value(ONE_FACTOR),
             single_sign_on=bool(account.value(SUBJECT)),
@@ -70,19 +71,18 @@ async def users(call: Call) -> list[ManagedUser]:
     return [show(name, managed(call, name)) for name in sorted(accounts.user_names()) if call.manages(name)]
 
 
-@routes.add(
-    "DELETE", "/users/{name}/logins", MANAGERS, "End every login of a user, who may log in again", personal=True
-)
+@for_managers("DELETE", "/users/{name}/logins", summary="End every login of a user, who may log in again")
 async def end_logins(call: Call, name: str) -> None:
     managed(call, name)
     call.venue.accounts.note(call.user, f"user {name}: logins ended")
     call.venue.logins.end_all(name)
 
 
-@routes.add("POST", "/users/{name}/password", MANAGERS, "Give a user a password that it must change", personal=True)
-async def reset_password(call: Call, name: str) -> Reset:
+@for_managers("POST", "/users/{name}/password", summary="Give a user a password that it must change")
+async def reset_password(call: Call, name: str, body: Vouched) -> Reset:
     accounts = call.venue.accounts
     _check_other(call, name)
+    demand_recent_code(call, body.code)
     password = secrets.token_hex(12)
     hashed = await call.venue.logins.passwords.hash(name, password)
     _check_other(call, name)  # again, as a reload may have come between
@@ -95,9 +95,10 @@ async def reset_password(call: Call, name: str) -> Reset:
     return Reset(password)
 
 
-@routes.add("DELETE", "/users/{name}/second-factor", MANAGERS, "Take away a user's second factor", personal=True)
-async def reset_second_factor(call: Call, name: str) -> None:
+@for_managers("DELETE", "/users/{name}/second-factor", summary="Take away a user's second factor")
+async def reset_second_factor(call: Call, name: str, body: Vouched) -> None:
     _check_other(call, name)
+    demand_recent_code(call, body.code)
     call.venue.accounts.set_second_factor(name, None)
     call.venue.accounts.note(call.user, f"user {name}: second factor reset")
     call.venue.logins.end_all(name)
@@ -117,15 +118,9 @@ async def differences(call: Call) -> Differences:
 
 def managed(call: Call, name: str) -> Account:
     """Another firm's user is answered like one who does not exist."""
-    _check_manager(call)
     if not ((account := call.venue.accounts.account(name)) and call.manages(name)):
         raise ApiError("not_found", "there is no such user")
     return account
-
-
-def _check_manager(call: Call) -> None:
-    if not call.manages(call.user):
-        raise ApiError("not_permitted", "only the firm's administrator may do this")
 
 
 def _check_other(call: Call, name: str) -> None:

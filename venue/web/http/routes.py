@@ -43,6 +43,7 @@ class Route:
     most_bytes: int
     sandbox: bool  # absent from a live venue
     personal: bool  # closed to API keys
+    managing: bool  # of a firm's users, only for its administrator
 
     @property
     def template(self) -> str:
@@ -72,15 +73,15 @@ class Routes:
         most_bytes: int = MOST_BODY_BYTES,
         sandbox: bool = False,
         personal: bool = False,
+        managing: bool = False,
     ) -> Callable[[Handler], Handler]:
         """Declare `async def handler(call, <path parameters>, body: B, query: Q) -> R`. Its hints give the types."""
 
         def declare(handler: Handler) -> Handler:
             hints = get_type_hints(handler, include_extras=True)
             body, query, response = hints.get("body"), hints.get("query"), hints["return"]
-            self._routes.append(
-                Route(method, path, who, summary, handler, body, query, response, media, most_bytes, sandbox, personal)
-            )
+            limits = (most_bytes, sandbox, personal, managing)
+            self._routes.append(Route(method, path, who, summary, handler, body, query, response, media, *limits))
             return handler
 
         return declare

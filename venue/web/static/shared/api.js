@@ -73,7 +73,7 @@ export const api = {
   post: (path, body = {}) => call("POST", path, body),
   put: (path, body) => call("PUT", path, body),
   patch: (path, body) => call("PATCH", path, body),
-  delete: (path) => call("DELETE", path),
+  delete: (path, body) => call("DELETE", path, body),
 };
 
 export async function download(path, query, filename) {

@@ -6,6 +6,7 @@ import { empty, h } from "../dom.js";
 import * as format from "../format.js";
 import { checkbox, field, input, select } from "../forms.js";
 import { Table } from "../table.js";
+import { withCode } from "./code.js";
 import { confirmed, segment, showOnce } from "./parts.js";
 
 const DAY_MS = 86_400_000;
@@ -32,7 +33,7 @@ export function keysTable(reload, { owners = false } = {}) {
       text: "It has been held since a password's reset, or a restore from a backup. Confirm it only if its owner made it, and it was never withdrawn.",
       action: "Confirm",
       tone: "primary",
-      call: () => api.post(`/keys/${segment(key.id)}/confirm`),
+      call: () => withCode((proof) => api.post(`/keys/${segment(key.id)}/confirm`, proof)),
       done: "The key works again.",
     }).then(reload);
   return new Table({
@@ -57,7 +58,8 @@ export async function makeKey(me) {
     const may = offered.filter((scope) => ticked[scope]);
     if (!may.length) throw new Error("Tick at least one thing that the key may do.");
     const expires = days ? new Date(Date.now() + days * DAY_MS).toISOString() : undefined;
-    made = await api.post("/keys", { label, may, networks: networks.split(/[\s,]+/).filter(Boolean), expires });
+    const key = { label, may, networks: networks.split(/[\s,]+/).filter(Boolean), expires };
+    made = await withCode((proof) => api.post("/keys", { ...key, ...proof }));
   }
   const body = [
     field("Label", input("label", { required: true, maxlength: 64 }), "Which program it is for"),

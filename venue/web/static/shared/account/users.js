@@ -6,6 +6,7 @@ import { h, setText } from "../dom.js";
 import * as format from "../format.js";
 import { input } from "../forms.js";
 import { Table } from "../table.js";
+import { withCode } from "./code.js";
 import { keysTable } from "./keys.js";
 import { confirmed, segment, showOnce } from "./parts.js";
 
@@ -29,13 +30,13 @@ const logOut = (user) => ({
 const resetPassword = (user) => ({
   text: "The present password stops working, every login ends, and API keys are held until they are confirmed. You get a temporary password to pass on.",
   async call() {
-    const { password } = await api.post(pathOf(user, "password"));
+    const { password } = await withCode((proof) => api.post(pathOf(user, "password"), proof));
     await showOnce(`Temporary password: ${user.name}`, "It must be changed at the next login.", password);
   },
 });
 const resetFactor = (user) => ({
   text: "For a lost phone: its codes stop working, and every login ends. Be sure who is asking, because no code is needed until a new phone is set up.",
-  call: () => api.delete(pathOf(user, "second-factor")),
+  call: () => withCode((proof) => api.delete(pathOf(user, "second-factor"), proof)),
   done: `The second factor of ${user.name} is reset.`,
 });
 const withdraw = (user) => ({
