@@ -38,7 +38,7 @@ class Calls:
     def step(self):
         chance = self._chance
         (route,) = chance.choices(ROUTES, self._weights)
-        kind = chance.choice(sorted(route.who))
+        kind = chance.choice(sorted(route.who or USERS))  # anyone may call one that needs no login
         user = self.users[chance.choice(["ann", "ben"]) if kind == "member" else USERS[kind]]
         known = self._subject(user, route)
         path = re.sub(r"{(\w+)}", lambda name: known[name[1]] or "none", route.template)
