@@ -1,5 +1,6 @@
 """One file of entries: a segment's, or the live one. Every entry that is read is checked against its hash."""
 
+import os
 import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
@@ -24,10 +25,14 @@ def reading(path: Path) -> Iterator[None]:
     """Turn SQLite's errors into the record's."""
     try:
         yield
+    except (sqlite3.ProgrammingError, sqlite3.InterfaceError):  # such as another thread's use: no fault of the file
+        raise
     except (sqlite3.Error, UnicodeDecodeError) as error:
         name = getattr(error, "sqlite_errorname", "SQLITE_CORRUPT")
         if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR")):
             raise Damaged(f"{path} is damaged ({name})") from None
+        if name.startswith("SQLITE_CANTOPEN") and os.path.exists(path) and not os.access(path, os.R_OK):
+            raise RecordError(f"cannot use {path}: Permission denied") from None
         raise RecordError(f"cannot use {path}: {error} ({name})") from None
 
 
