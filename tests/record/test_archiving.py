@@ -28,10 +28,14 @@ def test_a_session_that_was_away_loses_no_fill_and_an_older_resend_names_its_seg
         assert [report[32] for report in alpha.log_on(venue.fix_port).sync() if report.kind == "8"] == ["123400"]
 
         folder.base_messages.unlink()  # as if they were too old to be kept
+        half = folder.sealed / moved.name
+        half.write_bytes(moved.read_bytes()[:9000])
         for _ in range(2):
             alpha.send("2", {7: 1, 16: 0})
             assert alpha.read_to_end() == []
             alpha.log_on(venue.fix_port).sync()
+            half.unlink(missing_ok=True)
+        assert not venue.logged("could not read a session's messages from the record")
         alerts = HttpClient(venue.http_port, "olga").get("/ops/alerts")
         [text] = [alert["text"] for alert in alerts if alert["kind"] == "segment_missing"]
         assert moved.name in text

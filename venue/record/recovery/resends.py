@@ -8,7 +8,7 @@ from venue.record.errors import MissingSegment, RecordError
 from venue.record.folder import Folder
 from venue.record.journal.entry_file import EntryFile
 from venue.record.journal.reader import Journal
-from venue.record.journal.segments import Segment
+from venue.record.journal.segments import ENDING, Segment
 from venue.record.journal.sent_index import Run, runs_from, unstored_index
 from venue.record.recovery.kept_messages import KeptMessages
 
@@ -57,9 +57,9 @@ def _search(journal: Journal, segments: list[Segment], wanted: Wanted) -> list[S
             with journal.open_segment(segment) as file:
                 if runs := _read_indexed(file, unstored_index(file).recent(wanted.session, wanted.epoch), wanted):
                     return runs
-        except MissingSegment as error:
+        except RecordError:  # a half-copied file is no more at hand than an absent one
             if not journal.holds(segment.first):
-                missing = missing or error
+                missing = missing or MissingSegment(segment.name + ENDING)
     if missing:
         raise missing
     return []
