@@ -7,9 +7,9 @@ import pytest
 from tests.support.configs import write_config
 from venue import __version__
 from venue.cli import COMMANDS, main
+from venue.config.access.passwords import matches, usable_hash
 from venue.config.loader import load
 from venue.config.model import Password
-from venue.config.passwords import matches, usable_hash
 
 
 def test_version_and_help(capsys):

@@ -5,10 +5,10 @@ import pytest
 from tests.support.configs import loaded, only_cause
 from tests.support.paths import ROOT
 from venue.cli import main
+from venue.config.access.passwords import hash_password
 from venue.config.guards import GUARDS, guarded_market
 from venue.config.loader import load
 from venue.config.markets import profile_market
-from venue.config.passwords import hash_password
 from venue.core.model.units import SCALE, SECOND
 from venue.sandbox.sample import write_sample
 

@@ -7,14 +7,14 @@ import pytest
 
 from tests.support.configs import faults_of, loaded, only_cause, write_config
 from tests.support.paths import ROOT
+from venue.config.access.logins import SESSION_KEYS
+from venue.config.access.passwords import hash_password, matches
 from venue.config.changes import describe, needs_restart
 from venue.config.firms import FIRM_KEYS
 from venue.config.guards import guarded_market
 from venue.config.loader import ROOT_KEYS, ConfigError, load
-from venue.config.logins import SESSION_KEYS
 from venue.config.markets import MARKET_KEYS, profile_market
 from venue.config.model import Address, Password
-from venue.config.passwords import hash_password, matches
 from venue.core.model.setup import Hours, Limits
 from venue.core.model.terms import Role
 from venue.core.model.units import SCALE

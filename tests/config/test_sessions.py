@@ -3,8 +3,8 @@ from ipaddress import ip_network
 import pytest
 
 from tests.support.configs import loaded, only_cause
+from venue.config.access.sessions import subject_parts
 from venue.config.changes import describe
-from venue.config.sessions import subject_parts
 
 
 def session(**keys):

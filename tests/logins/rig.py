@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import msgspec
 from msgspec.structs import replace
 
+from venue.config.access.passwords import hash_repeatably, matches
 from venue.config.model import Cluster, FixSession, Password, User
-from venue.config.passwords import hash_repeatably, matches
 from venue.core.engine import Engine
 from venue.logins.accounts import Accounts
 from venue.logins.grants import session_login, user_login

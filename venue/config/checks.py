@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from venue.config import calendars, guards
+from venue.config.access.logins import Logins
 from venue.config.firms import FirmEntry
-from venue.config.logins import Logins
 from venue.config.markets import MarketEntry
 from venue.config.reading.document import Node
 from venue.core.model.setup import Instrument, Market

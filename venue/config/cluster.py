@@ -7,8 +7,8 @@ from typing import Any
 
 from msgspec import Struct, structs
 
+from venue.config.access.logins import PASSWORDS
 from venue.config.checks import Parts
-from venue.config.logins import PASSWORDS
 from venue.config.model import Cluster, Config
 from venue.config.reading import values
 from venue.config.reading.document import Node

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from venue.config.logins import Logins
+from venue.config.access.logins import Logins
 from venue.config.markets import MOST_LOOKBACK_DAYS, minimum
 from venue.config.reading import values
 from venue.config.reading.document import Node, read_document

@@ -9,13 +9,13 @@ from typing import Any
 
 from msgspec import structs
 
+from venue.config.access.logins import Logins
 from venue.config.certificates.expiry import expiry_faults, expiry_warnings
 from venue.config.changes import needs_restart
 from venue.config.checks import Parts, find_faults, find_warnings
 from venue.config.cluster import read_cluster
 from venue.config.firms import firm_nodes, read_firms
 from venue.config.lists import list_file, read_configured
-from venue.config.logins import Logins
 from venue.config.markets import read_markets
 from venue.config.model import Config, RecordSettings, Sandbox
 from venue.config.reading import values

@@ -34,7 +34,7 @@ class Tls(Struct, frozen=True, dict=True):
 
 
 class Password(Struct, frozen=True):
-    """Either `hashed` or `plain` is set. Check it with `venue.config.passwords.matches`."""
+    """Either `hashed` or `plain` is set. Check it with `venue.config.access.passwords.matches`."""
 
     hashed: str = ""
     plain: str = ""  # from `password_env`, or `password` in a sandbox

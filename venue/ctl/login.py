@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from venue.config.passwords import MOST_LENGTH
+from venue.config.access.passwords import MOST_LENGTH
 from venue.ctl.client import BAD_USE, NOT_ALLOWED, Client, Failure
 from venue.ctl.output import harmless
 

@@ -10,8 +10,8 @@ from msgspec.structs import replace
 from prometheus_client.core import Metric
 from prometheus_client.registry import Collector
 
+from venue.config.access.passwords import is_revived
 from venue.config.model import Config, FixSession, Password, User
-from venue.config.passwords import is_revived
 from venue.core.kernel.store import Store, Table
 from venue.core.model.commands import Configure, RaiseAlert
 from venue.core.model.setup import Setup

@@ -6,8 +6,8 @@ from typing import cast
 
 from msgspec.structs import replace
 
+from venue.config.access.sessions import subject_parts
 from venue.config.model import Config, FixSession, Password, Provider, User
-from venue.config.sessions import subject_parts
 from venue.core.model.terms import StaffRole
 from venue.logins.rows import Account
 

@@ -14,8 +14,8 @@ import structlog
 from msgspec import Struct
 from msgspec.structs import replace
 
+from venue.config.access.passwords import hash_repeatably, matches
 from venue.config.model import Config, Password
-from venue.config.passwords import hash_repeatably, matches
 from venue.logins.grants import PASSWORD, entries, grants_of
 from venue.logins.rows import Account, real_us
 from venue.record.folder import replace_file

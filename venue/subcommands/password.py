@@ -3,8 +3,8 @@
 import argparse
 import sys
 
+from venue.config.access.passwords import hash_password, usable_as_new
 from venue.config.model import LEAST_PASSWORD_LENGTH
-from venue.config.passwords import hash_password, usable_as_new
 from venue.ctl.login import ask_new_password
 
 

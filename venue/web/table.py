@@ -23,6 +23,6 @@ def all_parts() -> list[type[Part]]:
 
 
 def _declared(name: str) -> Iterator[Any]:
-    for package in ("api", "ops", "ops.acts"):
+    for package in ("api", "ops", "ops.acts", "ops.state"):
         for module in pkgutil.iter_modules([str(Path(__file__).parent / package.replace(".", "/"))]):
             yield from getattr(importlib.import_module(f"{__package__}.{package}.{module.name}"), name, ())

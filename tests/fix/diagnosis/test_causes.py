@@ -7,7 +7,7 @@ from tests.fix.rig import settings
 from tests.fix.sessions.test_dialling import dialled, listener
 from tests.support.fix_client import FixClient, utc_now
 from tests.support.process import wait_until
-from venue.config.passwords import hash_password
+from venue.config.access.passwords import hash_password
 from venue.fix.diagnosis import logbook
 from venue.fix.diagnosis.discretion import tickers_of, without_orders
 

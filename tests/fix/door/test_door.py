@@ -12,7 +12,7 @@ from tests.fix.certificates import certificate
 from tests.fix.rig import settings
 from tests.support.fix_client import FixClient
 from tests.support.process import wait_until
-from venue.config.passwords import hash_password
+from venue.config.access.passwords import hash_password
 from venue.fix.door import logons
 
 

@@ -11,7 +11,7 @@ from tests.support.fix_client import FixClient
 from tests.support.http_client import HttpClient
 from tests.web.conftest import ThreadedVenue
 from venue.cli import main
-from venue.config.passwords import hash_password
+from venue.config.access.passwords import hash_password
 from venue.logins.rows import SecondFactor, real_us
 from venue.web.access import logins
 

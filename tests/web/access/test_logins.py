@@ -5,7 +5,7 @@ from msgspec.structs import replace
 
 from tests.support.http_client import HttpClient
 from tests.support.process import wait_until
-from venue.config.passwords import hash_password
+from venue.config.access.passwords import hash_password
 from venue.web.access import logins, passwords
 from venue.web.access.throttle import Throttle
 

@@ -8,7 +8,7 @@ import pytest
 from tests.support.process import wait_until
 from tests.support.staffed import staffed_venue
 from venue.core.model.terms import Doubt
-from venue.web.ops.doubts import label
+from venue.web.ops.state.doubts import label
 
 STOCK = "0700.HK"
 LIFT = f"/ops/stocks/{STOCK}/lift-suspension"

@@ -7,9 +7,9 @@ import time
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
 
+from venue.config.access.passwords import matches
+from venue.config.access.sessions import SUBJECT_NAMES, subject_parts
 from venue.config.model import Config, FixSession, Password
-from venue.config.passwords import matches
-from venue.config.sessions import SUBJECT_NAMES, subject_parts
 from venue.fix.diagnosis.causes import address_fault
 from venue.fix.diagnosis.discretion import as_text
 from venue.fix.door.connection import Connection

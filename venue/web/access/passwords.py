@@ -11,8 +11,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
 from typing import TypeVar
 
+from venue.config.access.passwords import hash_password, matches
 from venue.config.model import Config, Password, User
-from venue.config.passwords import hash_password, matches
 from venue.logins.accounts import Accounts
 from venue.logins.grants import user_login
 from venue.web.access.throttle import Allowance, Throttle

@@ -2,8 +2,8 @@
 
 from msgspec import Struct
 
+from venue.config.access.passwords import usable_as_new
 from venue.config.model import Password
-from venue.config.passwords import usable_as_new
 from venue.core.model.units import SECOND
 from venue.logins.rows import real_us
 from venue.web.api.login import Secret

@@ -8,8 +8,8 @@ from urllib.parse import quote_plus, urlencode
 
 from msgspec import Struct
 
+from venue.config.access.sign_on import is_local, web_address
 from venue.config.model import DialTls, Provider
-from venue.config.sign_on import is_local, web_address
 from venue.web.access.sign_on.fetch import fetch
 from venue.web.access.sign_on.id_token import verified_claims
 from venue.web.access.sign_on.terms import Attempt, Refused, Unavailable

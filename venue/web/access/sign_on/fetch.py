@@ -7,7 +7,7 @@ from typing import TypeVar
 import httpx
 import msgspec
 
-from venue.config.sign_on import is_local
+from venue.config.access.sign_on import is_local
 from venue.web.access.sign_on.terms import Refused, Unavailable
 
 T = TypeVar("T")

@@ -4,7 +4,7 @@ import ipaddress
 import re
 from urllib.parse import urlsplit
 
-from venue.config import passwords
+from venue.config.access import passwords
 from venue.config.model import Password, Provider
 from venue.config.reading.document import Node
 from venue.config.reading.schema import Fields, Keys, scalar

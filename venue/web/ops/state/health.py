@@ -10,8 +10,8 @@ from venue.core.model.terms import Doubt, Pace
 from venue.web.call import Call
 from venue.web.http.routes import STAFF, Routes
 from venue.web.http.values import Body, Name, decimal_text, optional_time
-from venue.web.ops import doubts, status
 from venue.web.ops.asking import OPERATOR, Limit
+from venue.web.ops.state import doubts, status
 
 routes = Routes()
 Restriction = Literal["operator", "volume_cap", "configuration"]

@@ -19,7 +19,8 @@ from venue.runtime.sessions import SessionState
 from venue.web.call import Part, Venue
 from venue.web.http.routes import STAFF, only
 from venue.web.http.values import time_text
-from venue.web.ops import restores, status
+from venue.web.ops import restores
+from venue.web.ops.state import status
 
 log = structlog.get_logger()
 BEAT_S = 1.0

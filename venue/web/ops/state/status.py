@@ -11,7 +11,7 @@ from venue.core.market.day import MarketDay
 from venue.core.market.stock import Stock
 from venue.core.model.terms import Book, Doubt
 from venue.web.http.values import optional_time, time_text
-from venue.web.ops import doubts
+from venue.web.ops.state import doubts
 
 MarketState = Literal["holiday", "pre_open", "open", "closed", "halted"]
 

@@ -7,14 +7,14 @@ from typing import Any
 
 from msgspec import structs
 
-from venue.config import passwords
+from venue.config.access import passwords
+from venue.config.access.sessions import SETTINGS, build_session, misplaced_keys, reason
+from venue.config.access.sign_on import identifier, read_provider
 from venue.config.model import FixSession, Password, User
 from venue.config.reading import values
 from venue.config.reading.document import Node
 from venue.config.reading.schema import Keys, Reader, Unusable, attempt, list_of, mapping, scalar
 from venue.config.reading.values import one_of, truth
-from venue.config.sessions import SETTINGS, build_session, misplaced_keys, reason
-from venue.config.sign_on import identifier, read_provider
 from venue.core.model.setup import Session
 from venue.core.model.terms import Role, StaffRole
 from venue.markets.faults import Fault

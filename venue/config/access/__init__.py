@@ -1,0 +1,1 @@
+"""Who may connect, and with what proof: users, staff and FIX sessions."""
