@@ -47,6 +47,7 @@ def test_ops_1_halting_and_resuming_a_stock_and_clearing_an_exception(v, console
     expect(page.locator(".banner.warn")).to_have_text(f"Halted: 0700.HK: {MARKUP}")
     assert client.expect("f").pick(55, 326) == ("0700.HK", "2")
     row(page, "Stocks", "0700.HK").get_by_role("button", name="Resume").click()
+    expect(page.get_by_role("dialog")).to_contain_text(f"stopped for: {MARKUP}")
     confirm(page, "Resume")
     assert client.expect("f").pick(55, 326) == ("0700.HK", "3")
 

@@ -70,6 +70,7 @@ def test_fwd_4_a_doubtful_price_is_asked_about_and_a_mistyped_one_put_right(v, p
     give("420")
     for words in ("is early", "more than 2% from the reference price, 400", "1 indicative trade would become final"):
         expect(question).to_contain_text(words)
+    expect(question.get_by_role("button", name="Give it anyway")).to_be_enabled()
     page.keyboard.press("Enter")
     expect(page.get_by_text("The price was not given.")).to_be_visible()
     assert trade()[0][0] == "indicative"

@@ -52,12 +52,14 @@ def test_ops_4_an_operator_reconciles_and_resumes(tmp_path, pages):  # noqa: F81
         for what, button, action in (
             ("Order at a broker", "Release", "Release"),
             ("Trade to report", "Resolve", "Resolve"),
-            ("Unpriced trade", "Price", "Give the price"),
+            ("Unpriced trade", "Price", "Correct the trade"),
         ):
             row(page, LIST, what).get_by_role("button", name=button).click()
             page.get_by_role("dialog").get_by_label("Reason").fill("the broker's statement")
             if button == "Price":
                 page.get_by_label("That day's close").fill("401")
+                page.get_by_role("button", name="Review…").dblclick()
+                expect(page.get_by_role("dialog", name="Check the change in value")).to_contain_text("The value")
             confirm(page, action)
         expect(row(page, LIST, "Trade to report")).to_contain_text("Done")
         expect(row(page, LIST, "Unpriced trade")).to_contain_text("Held")

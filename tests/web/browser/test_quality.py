@@ -67,6 +67,7 @@ def test_the_console_cuts_no_name_claims_nothing_early_and_shows_a_correction_fi
     page.keyboard.press("Enter")
     check = page.get_by_role("dialog", name="Check the change in value")
     expect(check).to_contain_text("rises by HKD 141,180,000.00 (905.00%")
+    expect(check.get_by_role("button", name="Correct the trade")).to_be_enabled()
     page.keyboard.press("Enter")
     expect(page.get_by_text("The trade was not corrected.")).to_be_visible()
     page.get_by_label("New price").fill("402")

@@ -1,6 +1,6 @@
 // Giving a close or a VWAP. One that may be a slip is asked about once more (FWD-4).
 import { api } from "../shared/api.js";
-import { dialog } from "../shared/dialog.js";
+import { dialog, insist } from "../shared/dialog.js";
 import { h } from "../shared/dom.js";
 import * as format from "../shared/format.js";
 import { checkbox, field, input, select } from "../shared/forms.js";
@@ -8,16 +8,8 @@ import { toast } from "../shared/toast.js";
 import { named } from "./names.js";
 import { segment } from "./parts.js";
 
-// With no field, the focus starts on the way back, so a second Enter gives nothing.
 const insisted = ({ warnings, indicative }) =>
-  dialog({
-    title: "Check this price",
-    body: [warnings.map((warning) => h("p.warn", warning)), indicative > 0 && h("p", `${format.count(indicative, "indicative trade")} would become final at it.`)],
-    action: "Give it anyway",
-    tone: "danger",
-    back: "Go back",
-    submit() {},
-  });
+  insist("Check this price", [warnings.map((warning) => h("p.warn", warning)), indicative > 0 && h("p", `${format.count(indicative, "indicative trade")} would become final at it.`)], "Give it anyway");
 
 export async function givePrice({ symbol, last, prev_close, close, vwap }, then) {
   const path = `/ops/stocks/${segment(symbol)}/price`;

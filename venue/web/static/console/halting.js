@@ -1,10 +1,10 @@
 // Halting and resuming, which several screens offer.
 import { field, select } from "../shared/forms.js";
 import { named } from "./names.js";
-import { act, staffReasonField } from "./parts.js";
+import { act, staffReasonField, stoppedFor } from "./parts.js";
 
 export const scopeOf = ({ symbol, market }) => (symbol ? named(symbol) : market ? `market ${market}` : "the whole venue");
-export const isHalted = (halts, { symbol = null, market = null }) => halts.some((one) => one.symbol === symbol && one.market === market);
+export const haltOf = (halts, { symbol = null, market = null }) => halts.find((one) => one.symbol === symbol && one.market === market);
 
 export function halt(scope, then) {
   const choices = [["hold", "Hold them until it resumes"], ["cancel", "Cancel them"]];
@@ -20,11 +20,12 @@ export function halt(scope, then) {
   });
 }
 
-export function resume({ symbol, market }, then) {
+export function resume({ symbol, market, reason }, then) {
   const name = scopeOf({ symbol, market });
   return act({
     title: `Resume ${name}`,
     text: "Held orders may trade at once. A halt of another scope stays in force.",
+    fields: [stoppedFor(reason)],
     action: "Resume",
     tone: "primary",
     path: "/ops/resume",

@@ -23,6 +23,7 @@ export const filterBox = (name, label) => input(name, { placeholder: label, "ari
 export const dayBox = (name, label, value) => input(name, { type: "date", min: "1971-01-01", "aria-label": label, title: label, value });
 export const dayBoxes = (from, to) => [dayBox("from", "From", from), h("span.faint", "to"), dayBox("to", "To", to)];
 export const reasonField = (hint) => field("Reason", input("reason", { required: true, maxlength: 1000 }), hint);
+export const stoppedFor = (reason) => reason && h("p.muted", "It was stopped for: ", h("bdi", reason));
 export const staffReasonField = () => reasonField("For the record and for staff. No client is told it.");
 
 /**

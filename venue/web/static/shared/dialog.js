@@ -5,6 +5,7 @@ import { submitting } from "./forms.js";
 
 const KEPT = ".beside-dialogs";
 const STOPS = "input, select, textarea, button, a[href], [tabindex]";
+const READING_MS = 1000; // longer than a doubled Enter or click
 const open = []; // the topmost last
 
 export const hasDialog = () => open.length > 0;
@@ -81,6 +82,10 @@ export const confirm = (title, text, action, tone = "danger") =>
     back: action.startsWith("Cancel") ? "Go back" : "Cancel",
     submit() {},
   });
+
+/** A second question, on top of the dialog that led to it. The click or the key that opened it cannot answer it too. */
+export const insist = (title, body, action) =>
+  dialog({ title, body, action, tone: "danger", back: "Go back", readingMs: READING_MS, submit() {} });
 
 function shutOff(parent) {
   for (const child of parent.children) {

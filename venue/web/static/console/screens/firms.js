@@ -2,7 +2,7 @@
 import * as column from "../../shared/columns.js";
 import { badge, empty } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
-import { List, act, screenOf, segment, staffReasonField } from "../parts.js";
+import { List, act, screenOf, segment, staffReasonField, stoppedFor } from "../parts.js";
 
 const NEAR_LIMIT = 0.8;
 const ACTS = {
@@ -23,7 +23,7 @@ export function firms() {
     const [action, text, done] = ACTS[name];
     const stops = name === "suspend" || name === "bar";
     const tone = stops ? "danger" : "primary";
-    const run = (firm) => act({ title: `${action}: ${firm.name}`, text, fields: [stops && staffReasonField()], action, tone, path: `/ops/firms/${segment(firm.name)}/${name}`, done: `${firm.name} ${done}.`, then });
+    const run = (firm) => act({ title: `${action}: ${firm.name}`, text, fields: [stops ? staffReasonField() : stoppedFor(name === "unbar" ? firm.barred_for : firm.suspended_for)], action, tone, path: `/ops/firms/${segment(firm.name)}/${name}`, done: `${firm.name} ${done}.`, then });
     return [action, run, style];
   }
   const cancelAll = ({ name }) =>

@@ -6,7 +6,7 @@ import * as format from "../../shared/format.js";
 import { field, input } from "../../shared/forms.js";
 import { Table } from "../../shared/table.js";
 import { attempt } from "../../shared/toast.js";
-import { halt, isHalted, resume, scopeOf } from "../halting.js";
+import { halt, haltOf, resume, scopeOf } from "../halting.js";
 import { act, panel, segment, sized, spacer } from "../parts.js";
 import { causeTable } from "./feeds.js";
 
@@ -38,7 +38,7 @@ function marketColumns(context, halts) {
   const quiet = (row) => secondsSince(row.last_quote, context.now);
   const trading = (row) => row.books.some((book) => book.open);
   const offered = (row) => [
-    isHalted(halts(), { market: row.market }) ? ["Resume", ({ market }) => resume({ market })] : ["Halt", ({ market }) => halt({ market }), "danger"],
+    haltOf(halts(), { market: row.market }) ? ["Resume", ({ market }) => resume({ market, ...haltOf(halts(), { market }) })] : ["Halt", ({ market }) => halt({ market }), "danger"],
     row.books.some((book) => Date.parse(book.closes) > Date.parse(context.now)) && ["Close early", closeEarly],
   ];
   return [
@@ -96,7 +96,7 @@ export function markets(context) {
     list.setRows(state.markets);
     halts.setRows(standing);
     causes.draw(state.markets);
-    if (haltAll) haltAll.disabled = isHalted(standing, {});
+    if (haltAll) haltAll.disabled = Boolean(haltOf(standing, {}));
     if (state.counts?.open_orders !== undefined) setText(open, format.count(state.counts.open_orders, "open order"));
   }
   async function show() {

@@ -9,6 +9,7 @@ import { attempt } from "../../shared/toast.js";
 import { List, act, filterBox, historyLink, panel, reasonField, segment, sized, spacer } from "../parts.js";
 import { age } from "./markets.js";
 import { setNumbers } from "./sessions.js";
+import { checkValue } from "./trades.js";
 
 const STALE_BACKUP_S = 26 * 3600; // as in deploy/alerts.yaml
 const KINDS = { order: "Order", indication: "Indication", report: "Trade to report", broker_order: "Order at a broker", unpriced: "Unpriced trade" };
@@ -19,6 +20,20 @@ const fact = (title, ...value) => h("div", h("dt", title), h("dd", value));
 
 export const isBackupStale = (backups) => (backups.backup_age ?? Infinity) > STALE_BACKUP_S;
 
+function pricing(row) {
+  const [path, price] = [`/ops/trades/${segment(row.id)}/correct`, input("price", { required: true })];
+  return {
+    title: "Give a trade its price",
+    text: `${named(row)} It becomes final, and both sides are told.`,
+    fields: [field("That day's close or VWAP", price), reasonField()],
+    action: "Review…",
+    tone: "primary",
+    check: (body) => checkValue(path, body, () => price.isConnected),
+    path,
+    body: (given) => ({ ...given, price: format.parsePrice(given.price) }),
+  };
+}
+
 /** By the name that the venue gives each remedy: its button, and its dialog for a row. */
 const REMEDIES = {
   cancel: ["Cancel", (row) => ({ title: "Cancel an order", text: `${named(row)} Its client is told the fills that the backup has, and no others.`, action: "Cancel the order", path: "/ops/cancel", body: () => ({ order: row.id }) })],
@@ -26,7 +41,7 @@ const REMEDIES = {
   release: ["Release", (row) => ({ title: "Release an order to a broker", text: `${named(row)} Do this once ${row.session} has confirmed that it is done.`, fields: [reasonField("Who confirmed it, and when")], action: "Release", path: `/ops/broker-orders/${segment(row.id)}/release` })],
   retry: ["Send", (row) => ({ title: "Report a trade now", text: `${named(row)} Do this once you know that no broker has it.`, action: "Send the report", path: `/ops/exceptions/${segment(row.id)}/retry` })],
   resolve: ["Resolve", (row) => ({ title: "Resolve a report", text: `${named(row)} The venue will never send it. Do this once a broker has confirmed that it has it.`, fields: [reasonField("Which broker has it, and who said so")], action: "Resolve", path: `/ops/exceptions/${segment(row.id)}/resolve` })],
-  "correct-trade": ["Price", (row) => ({ title: "Give a trade its price", text: `${named(row)} It becomes final, and both sides are told.`, fields: [field("That day's close or VWAP", input("price", { required: true })), reasonField()], action: "Give the price", path: `/ops/trades/${segment(row.id)}/correct`, body: (given) => ({ ...given, price: format.parsePrice(given.price) }) })],
+  "correct-trade": ["Price", pricing],
   "cancel-trade": ["Cancel", (row) => ({ title: "Cancel a trade", text: `${named(row)} Both sides are told. This cannot be undone.`, fields: [reasonField()], action: "Cancel the trade", path: `/ops/trades/${segment(row.id)}/cancel` })],
 };
 
@@ -37,7 +52,7 @@ const WHOLESALE = [
 ];
 
 function facts(state) {
-  const backup = fact("Last backup", h(isBackupStale(state) ? "span.warn" : "span", state.last_backup ? `${format.dateTime(state.last_backup)}, ${age(state.backup_age)}` : "None of this data folder"));
+  const backup = fact("Last backup", h(isBackupStale(state) ? "span.warn" : "span", state.last_backup ? `${format.dateTime(state.last_backup)}, ${age(state.backup_age)}` : "None of this data folder"), isBackupStale(state) && [". To make one, run ", h("span.mono", "venue backup"), " on the venue's machine."]);
   if (state.backup_entry === null) return [backup, fact("Started from a backup", "Never")];
   return [
     backup,

@@ -4,9 +4,9 @@ import { empty, h } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
 import { checkbox } from "../../shared/forms.js";
 import { givePrice } from "../day-price.js";
-import { halt, isHalted, resume } from "../halting.js";
+import { halt, haltOf, resume } from "../halting.js";
 import { named } from "../names.js";
-import { List, act, filterBox, reasonField, screenOf, segment, staffReasonField } from "../parts.js";
+import { List, act, filterBox, reasonField, screenOf, segment, staffReasonField, stoppedFor } from "../parts.js";
 
 function stateOf(stock) {
   const restricted = { operator: "Restricted", volume_cap: "Volume cap", configuration: "Restricted by list" }[stock.restricted];
@@ -15,14 +15,12 @@ function stateOf(stock) {
 
 const doubtBadge = ({ doubt, why }) => h(`span.badge.${doubt === "no_quote" ? "muted" : "warn"}`, { title: why }, format.words(doubt));
 
-const why = ({ restricted_for: reason }) => (reason ? `It was restricted for: ${reason}. ` : "");
-
 function restrict(stock, then) {
   const lifting = stock.restricted === "operator";
   return act({
     title: lifting ? `Lift the restriction of ${named(stock.symbol)}` : `Restrict ${named(stock.symbol)}`,
-    text: lifting ? `${why(stock)}It can trade again, unless the configuration restricts it too.` : "Its orders and indications are cancelled, and new ones refused until you lift this.",
-    fields: [!lifting && staffReasonField()],
+    text: lifting ? "It can trade again, unless the configuration restricts it too." : "Its orders and indications are cancelled, and new ones refused until you lift this.",
+    fields: [lifting ? stoppedFor(stock.restricted_for) : staffReasonField()],
     action: lifting ? "Lift" : "Restrict",
     tone: lifting ? "primary" : "danger",
     path: `/ops/stocks/${segment(stock.symbol)}/${lifting ? "unrestrict" : "restrict"}`,
@@ -47,10 +45,10 @@ const cancelAll = ({ symbol }) =>
 
 export function stocks(context) {
   const reload = () => list.load();
-  const ownHalt = (stock) => stock.halted && isHalted(context.pulse?.halts ?? [], { symbol: stock.symbol });
+  const ownHalt = (stock) => stock.halted && haltOf(context.pulse?.halts ?? [], { symbol: stock.symbol });
   const offered = (stock) => [
     stock.suspended && ["Lift suspension", (row) => liftSuspension(row, reload)],
-    ownHalt(stock) ? ["Resume", ({ symbol }) => resume({ symbol }, reload)] : ["Halt", ({ symbol }) => halt({ symbol }, reload), "danger"],
+    ownHalt(stock) ? ["Resume", (row) => resume({ symbol: row.symbol, ...ownHalt(row) }, reload)] : ["Halt", ({ symbol }) => halt({ symbol }, reload), "danger"],
     ["Cancel orders", cancelAll],
     [stock.restricted === "operator" ? "Lift" : "Restrict", (row) => restrict(row, reload)],
     ["Give price", (row) => givePrice(row, reload)],

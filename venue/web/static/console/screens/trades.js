@@ -1,7 +1,7 @@
 // Trades with their corrections (RPT-5), and the error account.
 import { api } from "../../shared/api.js";
 import * as column from "../../shared/columns.js";
-import { dialog } from "../../shared/dialog.js";
+import { insist } from "../../shared/dialog.js";
 import { empty, h } from "../../shared/dom.js";
 import * as format from "../../shared/format.js";
 import { field, input, select } from "../../shared/forms.js";
@@ -18,11 +18,11 @@ function groundField(trade) {
   return trade.book === "block" && field("Ground", select("ground", grounds, { required: true }));
 }
 
-/** Shows what a correction does to the trade's value. With no field, the focus starts on the way back. */
-async function checkValue(path, { price, quantity }, isStillWanted) {
+/** Shows what a correction does to the trade's value. */
+export async function checkValue(path, { price, quantity }, isStillWanted) {
   const { warnings } = await api.get(path, { price, quantity });
   const body = warnings.map((warning) => h("p", warning));
-  const agreed = isStillWanted() && (await dialog({ title: "Check the change in value", body, action: "Correct the trade", tone: "danger", back: "Go back", submit() {} }));
+  const agreed = isStillWanted() && (await insist("Check the change in value", body, "Correct the trade"));
   if (!agreed) throw new Error("The trade was not corrected.");
 }
 
