@@ -60,7 +60,7 @@ def test_a_match_a_counter_and_chat_make_a_trade_that_reaches_both_sessions_and_
         assert [report[11] for report in reports[:2]] == [buying, selling]
         terms = {(report[32], Decimal(report[31]), report[20007]) for report in reports}
         assert terms == {("73100", Decimal("400.1"), reports[0][20007])}
-        expect(rows(ann, "Trades").filter(has_text=symbol)).to_contain_text("7,310 HKD")  # 0.10 under the ask
+        expect(rows(ann, "Trades").filter(has_text=symbol)).to_contain_text("7,310")  # 0.10 under the ask
         expect(ann.locator(".plot rect title", has_text=symbol)).to_contain_text("2.5 bps")
         expect(ben.get_by_role("region", name="Negotiation")).to_contain_text("73,100")
 
@@ -322,7 +322,10 @@ def test_typed_figures_are_read_exactly_or_refused(floor, pages):
     unclear = ["1,5", "1e5", "12 000", "1.2.3", "٣"]
     quantities = {"250,000": 250_000, " 1.1M ": 1_100_000, "4.35k": 4350, "": None}
     quantities |= dict.fromkeys([*unclear, "1.500", "0.0001k", "-5", "9" * 17], "refused")
-    prices = {"1,500.05": "1500.05", ".5": "0.5", "-.1": "-0.1", "+2": "2"} | dict.fromkeys(unclear, "refused")
+    prices = {"1,500.05": "1500.05", ".5": "0.5", "+2": "2", "": None}
+    prices |= dict.fromkeys([*unclear, "0.00", "-1"], "refused")
+    offsets = {"-.1": "-0.1", "0": "0"}
     shown = {"400": "400.00", "7.825": "7.825", "71200": "71,200", "0.00000001": "0.00000001"}
-    for name, cases in (("parseQuantity", quantities), ("parsePrice", prices), ("price", shown)):
+    calls = {"parseQuantity": quantities, "parsePrice": prices, "parseDecimal": offsets, "price": shown}
+    for name, cases in calls.items():
         assert page.evaluate(call, [name, list(cases)]) == list(cases.values())

@@ -56,8 +56,7 @@ def test_the_ticket_sends_each_books_terms_and_the_list_says_why_an_order_ended(
     expect(rows(otto, "Orders").filter(has_text="IOC")).to_contain_text(re.compile("Cancelled.*Unfilled"))
 
     floor.ben.post("/orders", symbol=symbol, side="sell", quantity=1000, book="close")
-    expect(rows(otto, "Trades")).to_contain_text("Indicative")
-    expect(rows(otto, "Trades")).not_to_contain_text("HKD")
+    expect(rows(otto, "Trades")).to_contain_text("Indicative––")  # with no saving, in money or in basis points
 
     resting = rows(otto, "Orders").filter(has_text="399.00")
     button(resting, "Amend").click()
@@ -139,6 +138,9 @@ def test_a_mistyped_order_is_stopped_and_a_meant_one_opens_to_its_steps(floor, p
         press(gus, "Escape")
     expect(ticket).to_contain_text("Nothing was sent")
 
+    fill_in(gus, limit="-44")
+    press(gus, "Enter")
+    expect(ticket.get_by_text("The limit must be above zero")).to_have_count(1)
     fill_in(gus, quantity="50k", limit="440")
     press(gus, "Enter")
     expect(question).to_contain_text("900% above the previous close, 44.00")
@@ -153,7 +155,11 @@ def test_a_mistyped_order_is_stopped_and_a_meant_one_opens_to_its_steps(floor, p
     line = rows(gus, "Orders")
     expect(line).to_contain_text("SGD 2.2M")
     button(line, "Amend").click()
-    fill_in(gus, quantity="5m")
+    fill_in(gus, limit="")
+    press(gus, "Enter")
+    expect(question).to_contain_text("removes the limit of 44.00")
+    press(gus, "Escape")
+    fill_in(gus, quantity="5m", limit="44")
     press(gus, "Enter")
     button(question, "Send anyway").click()
     expect(line).to_contain_text("5,000,000")
@@ -175,6 +181,9 @@ def test_a_negotiation_goes_on_beside_a_dialog_and_keeps_each_sides_prices(floor
     press(ann, "Enter")
     button(ann, "Go back").click()
     expect(price).to_have_value("")
+    press(ann, "Alt+t", *"9m", "Enter", "p", "Enter")
+    expect(ann.get_by_text("You are working only 100,000 shares")).to_be_visible()
+    press(ann, "Alt+t", *"100k")
 
     button(ann, re.compile("^New order")).click()
     account = ann.get_by_role("dialog").get_by_label("Account")
@@ -188,7 +197,9 @@ def test_a_negotiation_goes_on_beside_a_dialog_and_keeps_each_sides_prices(floor
     press(ann, "Escape", *"qw")
     floor.ben.post(f"{selling}/propose", quantity=50_000, price="400.5")
     expect(accept_button(ann)).to_be_enabled()
-    press(ann, "Alt+y")
+    floor.match()
+    expect(rows(ann, "Blotter").filter(has_text="ive match").first).to_be_visible()
+    press(ann, "Alt+m", "Alt+y")  # a proposal that waits is not left for a mere match
     told = "Bought 50,000 at 400.5.*contra offers 400.5.*You bid 400.4 for 100,000.*invites you, and offers 400.6"
     expect(history).to_contain_text(re.compile(told))
     expect(account).to_have_value("ynqw")
@@ -196,3 +207,5 @@ def test_a_negotiation_goes_on_beside_a_dialog_and_keeps_each_sides_prices(floor
     ann.reload()
     expect(history).to_contain_text(re.compile(told))
     assert floor.ann.get(buying)["filled"] == 50_000
+    ann.set_viewport_size({"width": 1280, "height": 720})
+    expect(ann.get_by_role("columnheader", name="Commission")).to_be_in_viewport(ratio=0.99)

@@ -65,7 +65,7 @@ export function parseQuantity(text, name = "The quantity") {
 }
 
 /** A decimal string without separators. Blank gives undefined; anything else throws. */
-export function parsePrice(text, name = "The price") {
+export function parseDecimal(text, name) {
   if (!text.trim()) return undefined;
   const typed = text
     .trim()
@@ -75,4 +75,10 @@ export function parsePrice(text, name = "The price") {
   return typed.replaceAll(",", "");
 }
 
-export const parsePercent = (text) => parsePrice(text.replace(/%\s*$/, ""), "A percentage");
+export function parsePrice(text, name = "The price") {
+  const typed = parseDecimal(text, name);
+  if (typed <= 0) throw new Error(`${name} must be above zero.`);
+  return typed;
+}
+
+export const parsePercent = (text) => parseDecimal(text.replace(/%\s*$/, ""), "A percentage");

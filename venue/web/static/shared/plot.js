@@ -60,10 +60,10 @@ export class Plot {
     const every = Math.ceil(
       (CHARACTER_PX * points.reduce((most, { label = "" }) => Math.max(most, label.length), 7)) / slot,
     );
-    const labels = points.map(
-      (point, index) =>
-        index % every === 0 && svg("text", { x: x(index), y: height - 6, "text-anchor": "middle" }, point.label),
-    );
+    const labels = points.map(({ label = "" }, index) => {
+      const middle = Math.min(x(index), width - (CHARACTER_PX * label.length) / 2);
+      return index % every === 0 && svg("text", { x: middle, y: height - 6, "text-anchor": "middle" }, label);
+    });
     const marks = this.kind === "line" ? line(points, x, y) : bars(points, x, y, Math.min(WIDEST_BAR_PX, slot * 0.7));
     fill(this.element, svg("svg", { role: "img", "aria-label": this.label }, grid, labels, marks));
   }

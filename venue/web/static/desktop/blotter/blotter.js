@@ -188,14 +188,14 @@ export class Blotter {
     this.focus();
   }
 
-  /** Proposals that wait for an answer come first, then the matches in turn. */
+  /** Proposals that wait for an answer in turn, or if there are none, the matches. */
   #next() {
     const rows = this.#allRows()
       .filter((row) => row.stands.rank < RANK.rest)
       .sort((a, b) => a.stands.rank - b.stands.rank);
     const { currentKey } = this.table;
     const urgent = rows.filter((row) => row.stands.rank === RANK.theirTurn);
-    const ring = urgent.some((row) => row.id !== currentKey) ? urgent : rows;
+    const ring = urgent.length ? urgent : rows;
     if (ring.length) this.reveal(ring[(ring.findIndex((row) => row.id === currentKey) + 1) % ring.length].id);
     this.focus();
   }

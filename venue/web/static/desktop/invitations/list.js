@@ -93,12 +93,13 @@ export class Invitations {
   }
 }
 
-function moveLimit({ id, symbol, side, left, limit }) {
+function moveLimit({ id, indication_id, symbol, side, left, limit }) {
   const picker = new StockPicker(symbol);
   return ticket({
     picker,
     terms: (typed) => ({ ...typedTerms(typed), side, quantity: left }),
     stands: { quantity: () => true, price: limit },
+    limitIfBlank: store.indications.get(indication_id)?.limit,
     title: `Move the limit of your invitation in ${symbol}`,
     body: [
       picker.element,
@@ -110,12 +111,13 @@ function moveLimit({ id, symbol, side, left, limit }) {
   });
 }
 
-function sent({ id, symbol, side, left, minimum, limit, expires, interested, away, prompted }) {
+function sent(invitation) {
+  const { id, symbol, side, left, minimum, limit, expires, interested, away, prompted } = invitation;
   const quote = quoteOf(symbol);
   const cancel = h("button.small.danger", { onclick: () => attempt(() => api.delete(`/invitations/${id}`)) }, "Cancel");
   const move = h(
     prompted ? "button.small.primary" : "button.small",
-    { onclick: () => moveLimit({ id, symbol, side, left, limit }) },
+    { onclick: () => moveLimit(invitation) },
     "Move limit…",
   );
   return [

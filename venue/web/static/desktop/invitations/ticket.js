@@ -78,6 +78,7 @@ export async function openInvitationTicket({ id, symbol, side, working, limit })
     picker,
     terms: (typed) => typedTerms({ ...typed, side }),
     stands: { quantity: (size) => size === working, price: limit },
+    limitIfBlank: limit,
     title: `Invite ${side === "buy" ? "sellers" : "buyers"} of ${symbol}`,
     body,
     submit,

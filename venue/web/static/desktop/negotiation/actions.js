@@ -1,5 +1,6 @@
 // The calls of a negotiation.
 import { api } from "../../shared/api.js";
+import * as format from "../../shared/format.js";
 import { isMeant, priceDoubt, sizeDoubt } from "../../shared/tickets/outliers.js";
 import { quoteOf, store } from "../store.js";
 
@@ -31,12 +32,13 @@ async function commit(indication, action, body, price) {
     return true;
   }
 
+  if (body.quantity > working) throw new Error(`You are working only ${format.count(working, "share")}.`); // NEG-4
   const far = priceDoubt(terms, quote);
   const large = ![working, meantSizes.get(id)].includes(body.quantity) && sizeDoubt(terms, quote);
   try {
     return await sendIfMeant([large, far], far ? true : undefined);
   } catch (error) {
     if (error.code !== "confirm_price") throw error;
-    return sendIfMeant([error.message], true); // NEG-9, whose bound is the market's
+    return sendIfMeant([error.message.replace("; confirm it", ".")], true); // NEG-9, whose bound is the market's
   }
 }

@@ -90,6 +90,7 @@ export class Ticket {
     if (switched) this.price.value = draft.price ?? PEG;
     for (const { name, button, figure, hint } of this.tiles) {
       setText(figure, prices[name] === "mid" ? "Peg" : format.price(prices[name]));
+      figure.style.setProperty("--characters", figure.textContent.length);
       button.disabled = !canTake || !prices[name] || this.#isOffTick(name);
       button.title = this.#isOffTick(name) ? OFF_TICK : hint;
     }

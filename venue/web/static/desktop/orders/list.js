@@ -30,7 +30,7 @@ function termsOf(order) {
     order.book === "limit" &&
       order.peg &&
       `${PEGS[order.peg]}${Number(order.offset) ? ` ${order.offset > 0 ? "+" : ""}${order.offset}` : ""}`,
-    TIMES_IN_FORCE[order.time_in_force][1] + (order.expires ? ` ${format.time(order.expires)}` : ""),
+    TIMES_IN_FORCE[order.time_in_force][1] + (order.expires ? ` until ${format.time(order.expires)}` : ""),
     order.min_quantity && `min ${format.compact(order.min_quantity)}`,
     order.slice && `slice ${format.compact(order.slice)}`,
     !["here", "worked"].includes(order.routing) && format.words(order.routing),

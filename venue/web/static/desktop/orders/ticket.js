@@ -82,7 +82,7 @@ export function openOrderTicket({ symbol, side = "buy" } = {}) {
 /** A peg with no limit is priced by its offset, which can be as far from the market as a limit can. */
 function termsOf(typed, { stock }) {
   const terms = typedTerms(typed);
-  const offset = Number(format.parsePrice(typed.offset ?? "", "The offset") ?? 0);
+  const offset = Number(format.parseDecimal(typed.offset ?? "", "The offset") ?? 0);
   const reference = stock && referenceOf(stock.quote);
   if (offset && reference) terms.price ??= (Number(reference) + offset).toFixed(4);
   return terms;
@@ -159,7 +159,7 @@ function toOrder({ book, side, type, routing, ...typed }) {
     quantity: format.parseQuantity(typed.quantity),
     limit,
     peg: type in PEGS ? type : undefined,
-    offset: format.parsePrice(typed.offset ?? "", "The offset"),
+    offset: format.parseDecimal(typed.offset ?? "", "The offset"),
     min_quantity: format.parseQuantity(typed.min_quantity ?? "", "The minimum quantity"),
     slice: format.parseQuantity(typed.slice ?? "", "The slice"),
     expires: typed.expires ? new Date(typed.expires).toISOString() : undefined,
@@ -192,11 +192,9 @@ export function amendOrder(order) {
     h("p.wide.muted", "Lowering the quantity keeps the order's place. Any other change loses it."),
   );
   function submit(typed) {
+    const parsers = { limit: format.parsePrice, offset: format.parseDecimal };
     const read = (name) =>
-      (name.endsWith("quantity") ? format.parseQuantity : format.parsePrice)(
-        typed[name],
-        `The ${name.replace("min_", "minimum ")}`,
-      ) ?? null;
+      (parsers[name] ?? format.parseQuantity)(typed[name], `The ${name.replace("min_", "minimum ")}`) ?? null;
     return api.patch(`/orders/${order.id}`, Object.fromEntries(Object.keys(typed).map((name) => [name, read(name)])));
   }
   return ticket({

@@ -47,9 +47,9 @@ const COLUMNS = [
     tone: (trade) => ({ cancelled: "bad", indicative: "warn" })[trade.state] ?? "muted",
   }),
   column.amount("Saved", "saved", {
-    width: 88,
-    text: (trade) => (trade.saved === null ? "–" : `${format.amount(trade.saved, 0)} ${trade.currency}`),
-    help: "Against the far side of the quote",
+    width: 60,
+    text: (trade) => format.amount(trade.saved, 0),
+    help: "Against the far side of the quote, in the stock's currency",
   }),
   column.amount("bps", "saved_bps", {
     width: 44,

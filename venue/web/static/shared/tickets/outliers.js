@@ -1,5 +1,5 @@
 // Which sizes and prices may be slips of a key, and the question that every ticket asks before it sends one.
-import { dialog } from "../dialog.js";
+import { insist } from "../dialog.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
 import { inUsd, readingOf, referenceOf, valueAt } from "./size.js";
@@ -7,14 +7,14 @@ import { inUsd, readingOf, referenceOf, valueAt } from "./size.js";
 const LARGE = { ofAdv: 0.25, usd: 25e6 };
 const LARGE_WITHOUT_ADV = { usd: 5e6, shares: 5e6 };
 const FAR = 0.05;
-const READING_MS = 1000; // longer than a doubled Enter or click
 
 export function sizeDoubt({ quantity, price }, quote) {
   // The higher of the two, so that a price that is also mistyped cannot make it look small.
   const usd = inUsd(valueAt(quantity, Math.max(price ?? 0, referenceOf(quote))), quote);
   if (quote.adv && quantity >= LARGE.ofAdv * quote.adv)
     return `That is ${format.percent(quantity / quote.adv)} of the stock's average daily volume.`;
-  if (usd >= (quote.adv ? LARGE : LARGE_WITHOUT_ADV).usd) return `That is worth about ${format.money(usd, "USD")}.`;
+  if (usd >= (quote.adv ? LARGE : LARGE_WITHOUT_ADV).usd)
+    return `That is worth about ${format.money(usd, "USD")}${price > Number(referenceOf(quote)) ? "" : " at the market"}.`;
   if (quote.adv) return null;
   if (usd === null) return "The stock has no ADV, and no value to check the size against.";
   return quantity >= LARGE_WITHOUT_ADV.shares
@@ -35,23 +35,12 @@ export function priceDoubt({ price }, quote) {
 /** Resolves to whether to send these terms: at once, if none of the doubts is one. */
 export async function isMeant(terms, quote, doubts) {
   if (!doubts.some(Boolean)) return true;
-  const side = format.words(terms.side);
-  return dialog({
-    title: "Check before sending",
-    body: [
-      h(
-        "p.asked",
-        h(`span.${terms.side}`, side),
-        ` ${format.quantity(terms.quantity)} ${quote.symbol} `,
-        h("span.muted", quote.name),
-      ),
-      h("p.reading", readingOf(terms, quote)),
-      doubts.map((doubt) => doubt && h("p.warn", doubt)),
-    ],
-    action: "Send anyway",
-    tone: "danger",
-    back: "Go back",
-    readingMs: READING_MS,
-    submit() {},
-  });
+  const asked = h(
+    "p.asked",
+    h(`span.${terms.side}`, format.words(terms.side)),
+    ` ${format.quantity(terms.quantity)} ${quote.symbol} `,
+    h("span.muted", quote.name),
+  );
+  const warnings = doubts.map((doubt) => doubt && h("p.warn", doubt));
+  return insist("Check before sending", [asked, h("p.reading", readingOf(terms, quote)), warnings], "Send anyway");
 }
