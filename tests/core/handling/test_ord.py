@@ -281,6 +281,15 @@ def test_ord_7_a_carried_order_expires_at_its_time_on_a_day_with_no_trading():
     assert (buy.state, buy.last.time_us) == ("expired", saturday_us)
 
 
+def test_ord_7_a_carried_order_is_stored_again_each_day_so_that_history_needs_no_old_segment_for_it():
+    core = Core(firms=CARRY)
+    core.buy("alpha", 10_000, time_in_force="good_till_time", expires_us=at_us("11:00", "2026-03-20"))
+    for day in range(11, 17):
+        core.history.clear()
+        core.at("10:00", f"2026-03-{day}")
+        assert len(core.history["orders"]) == 1
+
+
 def test_ord_8_a_session_that_leaves_the_configuration_leaves_no_order_behind():
     core = Core(firms=CARRY)
     buy = core.buy("alpha", 10_000)
