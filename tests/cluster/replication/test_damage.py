@@ -73,4 +73,5 @@ def test_a_node_gets_past_one_damaged_replica_and_is_told_what_to_do_about_three
             assert await orders_in(three, tmp_path / "backup") == ORDERS
 
     with LocalNats(tmp_path / "nats") as nats:
-        asyncio.run(scenario(nats, new_group(tmp_path / "one", nats), new_group(tmp_path / "three", nats)))
+        groups = new_group(tmp_path / "one", nats), new_group(tmp_path / "three", nats)
+        asyncio.run(asyncio.wait_for(scenario(nats, *groups), 300))

@@ -19,6 +19,7 @@ class Follower:
         self.last: Message | None = None
         self._stream, self._record = stream, record
         self._placed = self._caught_up = False
+        self._gap_after: int | None = None
         self._garbled = 0  # reads since the record last grew
         self._parts: list[bytes] = []
         self.head = record.head  # the stream's, as far as it has been read
@@ -39,13 +40,14 @@ class Follower:
             raise Unavailable(str(error)) from None
 
     async def _advance(self) -> int:
-        if not (was_placed := self._placed):
+        if not self._placed:
             await self._find_place()
         messages, self.unread = await self._stream.read(self.seq)
         entries: list[Entry] = []
         if messages and messages[0].seq != self.seq + 1:
             self._placed = False  # what is gone may be only renewals, which a new search steps over
-            if was_placed:
+            if self._gap_after != self.seq:  # or else that search led back here
+                self._gap_after = self.seq
                 raise Unavailable("the stream no longer has the next message")
             await self._give_up(self.seq + 1)
         for stored in messages:
