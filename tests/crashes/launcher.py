@@ -79,10 +79,20 @@ def _is_running(pid):
 
 
 def _never_sync():
+    from venue.record.journal import tail_file
     from venue.record.journal.writer import Writer
 
+    tail_file._SYNC_EACH_WRITE = 0
     configure = Writer._configure
     Writer._configure = lambda writer: (configure(writer), writer.db.execute("PRAGMA synchronous = OFF"))
+
+
+def _commit_each_entry():
+    """As if all were too large for the tail, so that the log gets many commits."""
+    from venue.record.journal import tail_file, writer
+
+    tail_file.TailWriter.add = lambda *_: False
+    writer.CHECKPOINT_PAGES = 128
 
 
 def _fail_in_the_core():
@@ -99,6 +109,9 @@ def _fail_in_the_core():
     OrderEntry.new_order = faulty
 
 
+_SABOTAGES = {"never sync": _never_sync, "commit each entry": _commit_each_entry, "fail in the core": _fail_in_the_core}
+
+
 def _run(arguments, log, environment, sabotage):
     from tests.crashes import steps
     from venue.cli import main
@@ -109,7 +122,7 @@ def _run(arguments, log, environment, sabotage):
         os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND), descriptor)
     os.environ.update(environment)
     if sabotage:
-        {"never sync": _never_sync, "fail in the core": _fail_in_the_core}[sabotage]()
+        _SABOTAGES[sabotage]()
     status = steps.seal_here(*arguments[1:]) if arguments[0] == steps.COMMAND else main(arguments)
     sys.stdout.flush()
     os._exit(status)
@@ -120,9 +133,12 @@ def _serve():
         importlib.import_module(f"venue.{module}")
     importlib.import_module("tests.crashes.steps")
     from venue.record.archivist import archive
+    from venue.record.journal import tail_file, writer
 
     # Snapshots and history are written far more often than usual, so that crashes meet them.
     archive.LEAST_TAIL_WEIGHT, archive.TAIL_TO_SNAPSHOT, archive.GATHER_S = 100_000, 0, 0.02
+    # Likewise the tail fills, and the log is checkpointed.
+    tail_file.TAIL_BYTES, writer.CHECKPOINT_PAGES = 2**17, 32
     gc.freeze()
     for line in sys.stdin:
         if not (pid := os.fork()):

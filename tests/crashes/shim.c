@@ -5,7 +5,8 @@
  * SHIM_TRAP    "ACTION COUNT ENDING": at a process's COUNTth sync of a path that ends so, `before` and `after` kill
  *              the venue and that process, and `fail` gives EIO
  *
- * It watches syncs and not writes, so whatever it misses counts as lost.
+ * It watches syncs and not writes, so whatever it misses counts as lost. A `pwrite` with O_DSYNC is a sync of the bytes
+ * that it writes, and of no others.
  */
 #define _GNU_SOURCE
 #include <dirent.h>
@@ -63,6 +64,15 @@ static void keep(int descriptor, const char *source) {
     if (rename(unfinished, kept(finished, status.st_ino, S_ISDIR(status.st_mode) ? "names" : "data"))) abort();
 }
 
+static void keep_part(int descriptor, const void *data, size_t size, off_t offset) {
+    char path[PATH_MAX];
+    struct stat status;
+    fstat(descriptor, &status);
+    int out = open(kept(path, status.st_ino, "data"), O_WRONLY | O_CREAT, 0600);
+    if (syscall(SYS_pwrite64, out, data, size, offset) != (long)size) abort();
+    close(out);
+}
+
 static char trap_at(const char *path) {
     static int seen;
     char action[8], ending[64] = "";
@@ -77,12 +87,15 @@ static void die(void) {
     raise(SIGKILL);
 }
 
+static int is_watched(int descriptor, char source[32], char path[PATH_MAX]) {
+    const char *disk = getenv("SHIM_DISK");
+    snprintf(source, 32, "/proc/self/fd/%d", descriptor);
+    return disk && readlink(source, path, PATH_MAX - 1) >= 0 && !strncmp(path, disk, strlen(disk));
+}
+
 static int watched_sync(long call, int descriptor) {
     char source[32], path[PATH_MAX] = "";
-    const char *disk = getenv("SHIM_DISK");
-    snprintf(source, sizeof source, "/proc/self/fd/%d", descriptor);
-    if (!disk || readlink(source, path, sizeof path - 1) < 0 || strncmp(path, disk, strlen(disk)))
-        return syscall(call, descriptor);
+    if (!is_watched(descriptor, source, path)) return syscall(call, descriptor);
     char action = trap_at(path);
     if (action == 'f') return errno = EIO, -1;
     if (action == 'b') die();
@@ -95,3 +108,19 @@ static int watched_sync(long call, int descriptor) {
 int fsync(int descriptor) { return watched_sync(SYS_fsync, descriptor); }
 
 int fdatasync(int descriptor) { return watched_sync(SYS_fdatasync, descriptor); }
+
+ssize_t pwrite64(int descriptor, const void *data, size_t size, off64_t offset) {
+    char source[32], path[PATH_MAX] = "";
+    ssize_t written = syscall(SYS_pwrite64, descriptor, data, size, offset);
+    if (written < 0 || !(fcntl(descriptor, F_GETFL) & O_DSYNC) || !is_watched(descriptor, source, path)) return written;
+    char action = trap_at(path);
+    if (action == 'f') return errno = EIO, -1;
+    if (action == 'b') die();
+    keep_part(descriptor, data, written, offset);
+    if (action == 'a') die();
+    return written;
+}
+
+ssize_t pwrite(int descriptor, const void *data, size_t size, off_t offset) {
+    return pwrite64(descriptor, data, size, offset);
+}

@@ -73,21 +73,47 @@ def test_a_full_disk_stops_the_venue_and_it_comes_back_whole_once_there_is_room(
 
 @pytest.mark.parametrize(
     ("trap", "then_cut_power"),
-    [("fail 12 journal.sqlite-wal", False), ("fail 12 journal.sqlite-wal", True), ("fail 1 journal.sqlite", True)],
-    ids=["of a commit", "of a commit, and then a power cut", "of a checkpoint"],
+    [
+        ("fail 12 journal.sqlite-tail", False),
+        ("fail 12 journal.sqlite-tail", True),
+        ("fail 3 journal.sqlite-wal", False),
+        ("fail 3 journal.sqlite-wal", True),
+        ("fail 1 journal.sqlite", True),
+    ],
 )
 def test_a_failed_sync_stops_the_venue_and_loses_nothing(trial, trap, then_cut_power):
     trial.finish()  # leaves no log, so the next start has no checkpoint of its own
     trial.launch(trap)
     assert trial.connect()
-    assert "disk I/O error" in trade_until_it_stops(trial)
+    assert ("Input/output error" if trap.endswith("tail") else "disk I/O error") in trade_until_it_stops(trial)
     if then_cut_power:
         trial.disk.cut_power()
     trial.finish()
 
 
-def test_a_write_torn_before_its_sync_is_dropped_whole(trial):
+def test_a_write_to_the_tail_that_is_torn_before_its_sync_is_dropped_whole(trial):
     trial.crash("kill", UNDER_LOAD)
+    trade_until_killed(trial, "before 40 journal.sqlite-tail")
+    tail = trial.data_dir / "journal.sqlite-tail"
+    written = tail.read_bytes()
+    assert trial.disk.cut_power()
+    synced = tail.read_bytes()
+    parting = next(at for at in range(len(written)) if written[at] != synced[at])
+    tail.write_bytes(written[: parting + 100] + synced[parting + 100 :])
+    trial.finish()
+
+
+def test_what_a_reader_finds_in_a_killed_venues_tail_outlasts_a_power_cut(trial):
+    trade_until_killed(trial, "before 12 journal.sqlite-tail")
+    assert trial.verify() == 0
+    verdict = trial.log.read_text()
+    trial.disk.cut_power()
+    assert trial.verify() == 0 and trial.log.read_text() == verdict
+
+
+def test_a_commit_that_is_torn_before_its_sync_is_dropped_whole(trial):
+    trial.crash("kill", UNDER_LOAD)
+    trial.sabotage = "commit each entry"
     trade_until_killed(trial, "before 15 journal.sqlite-wal")
     log = trial.data_dir / "journal.sqlite-wal"
     written = log.read_bytes()
@@ -100,6 +126,7 @@ def test_a_write_torn_before_its_sync_is_dropped_whole(trial):
 
 def test_start_up_writes_a_dead_venues_log_again_though_a_reader_holds_up_its_checkpoint(trial):
     """A sync alone would pass over the pages that an earlier one failed to write."""
+    trial.sabotage = "commit each entry"
     trade_until_killed(trial, "before 15 journal.sqlite-wal")
     journal, log = trial.data_dir / "journal.sqlite", trial.data_dir / "journal.sqlite-wal"
     written = log.read_bytes()
@@ -118,6 +145,7 @@ def test_start_up_writes_a_dead_venues_log_again_though_a_reader_holds_up_its_ch
     ids=["magic", "salt", "checksum", "frame's salt", "frame's checksum", "page"],
 )
 def test_a_changed_byte_in_a_killed_venues_log_is_not_taken_for_a_torn_write(trial, offset):
+    trial.sabotage = "commit each entry"
     trade_until_killed(trial, "after 12 journal.sqlite-wal")
     shutil.rmtree(trial.data_dir / "derived")  # no witness is needed
     log = trial.data_dir / "journal.sqlite-wal"

@@ -24,11 +24,12 @@ SMALL_SEGMENT_BYTES = 2**17  # about one a run
 # How often each moment is chosen, and for one at a sync, the ending of its path and the most syncs that come first.
 MOMENTS = {
     "at any time in start-up": (10, None, 0),
-    "at a sync in start-up": (10, "", 6),
+    "at a sync in start-up": (10, "", 9),
     "in logons and resends": (20, None, 0),
     "at any time under load": (30, None, 0),
     "in a scheduled reset": (12, None, 0),
-    "at a sync of the log": (16, "journal.sqlite-wal", 25),
+    "at a sync of the tail": (16, "journal.sqlite-tail", 40),
+    "at a sync of the log": (10, "journal.sqlite-wal", 6),
     "at a checkpoint": (5, "journal.sqlite", 2),
     "in writing a snapshot": (4, "snapshot.part", 3),
     "at a sync of the derived folder": (2, "derived", 1),

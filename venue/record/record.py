@@ -12,7 +12,7 @@ from venue.config.model import RecordSettings
 from venue.core.kernel.store import Changes
 from venue.record.archivist.archive import Archive
 from venue.record.batch import Batch, Sent
-from venue.record.errors import RecordError
+from venue.record.errors import RecordError, WriteFailed
 from venue.record.folder import Folder, replace_file
 from venue.record.history.history import History
 from venue.record.journal.entry import Entry, Head, encode_body
@@ -24,6 +24,7 @@ from venue.record.recovery.state import State
 
 log = structlog.get_logger()
 _MASS_CHANGE_ROWS = 5000
+IDLE_S = 0.25  # with no entry for so long, the journal's tail is emptied
 
 
 class Record:
@@ -45,6 +46,7 @@ class Record:
         self._state: State | None = recovered.state
         self.archive = Archive(self._journal, recovered.tail_weight, bool(recovered.snapshot_fault))
         self.history = History(self.folder, self.archive)
+        self._idle_check: asyncio.TimerHandle | None = None
 
     @property
     def head(self) -> Head:
@@ -82,14 +84,30 @@ class Record:
 
     def store(self, entry: Entry, dropped_rows: int = 0, sent: list[Sent] | None = None) -> None:
         self._journal.store(entry, sent=sent)
-        self.archive.note(entry.number, weight(entry, dropped_rows))
+        self._note(entry, dropped_rows)
 
     def mirror(self, entries: list[Entry]) -> None:
         """Store entries that the core did not make, such as another node's, and keep the rows ready to be loaded."""
         assert self._state is not None
         self._journal.store(*entries)
         for entry in entries:
-            self.archive.note(entry.number, weight(entry, self._state.apply(entry)))
+            self._note(entry, self._state.apply(entry))
+
+    def _note(self, entry: Entry, dropped_rows: int) -> None:
+        self.archive.note(entry.number, weight(entry, dropped_rows))
+        if self._idle_check is None:
+            self._check_idle_later()
+
+    def _check_idle_later(self) -> None:
+        self._idle_check = asyncio.get_running_loop().call_later(IDLE_S, self._check_idle, self.head)
+
+    def _check_idle(self, head_before: Head) -> None:
+        self._idle_check = None
+        if self.head != head_before:
+            self._check_idle_later()
+            return
+        with suppress(WriteFailed):  # the next batch raises it
+            self._journal.empty_tail()
 
     async def sent_messages(
         self, session: str, epoch: int, first_seq: int, last_seq: int, most_bytes: int
@@ -107,6 +125,8 @@ class Record:
         with opened:
             self.history.close()
             await self.archive.stop()
+            if self._idle_check:
+                self._idle_check.cancel()
             if self.head.number:
                 with suppress(OSError):  # a full disk may be why the venue is stopping
                     replace_file(self.folder.last_stop, [pack_head(self.head)])

@@ -89,7 +89,7 @@ async def test_dark_every_file_is_private(tmp_path):
         await record.append(saving(order("a")))
         assert await record.history.order("a")
         modes = {path.name: path.stat().st_mode & 0o077 for path in tmp_path.rglob("*")}
-    assert {"journal.sqlite-wal", "history.sqlite"} <= modes.keys()
+    assert {"journal.sqlite-wal", "journal.sqlite-tail", "history.sqlite"} <= modes.keys()
     assert set(modes.values()) == {0}
 
 
@@ -104,10 +104,10 @@ async def test_after_a_failed_write_nothing_more_is_stored_and_nothing_is_lost(t
         assert list(record.load_table("orders", Order)) == ["a"]
 
 
-async def test_a_torn_last_write_loses_only_that_entry(tmp_path):
+async def test_a_torn_last_commit_loses_only_that_entry(tmp_path):
     async with opened(tmp_path / "data") as record:
         await record.append(saving(order("a")))
-        await record.append(saving(order("b")))
+        await record.append(saving(order("b", account=noise(2**17))))
         shutil.copytree(tmp_path / "data", tmp_path / "cut")
     log = tmp_path / "cut/journal.sqlite-wal"
     log.write_bytes(log.read_bytes()[:-100])
@@ -117,7 +117,7 @@ async def test_a_torn_last_write_loses_only_that_entry(tmp_path):
 
 async def test_what_a_dead_venue_left_in_the_log_is_moved_to_the_file_before_use(tmp_path):
     async with opened(tmp_path / "data") as record:
-        await record.append(saving(order("a")))
+        await record.append(saving(order("a", account=noise(2**17))))
         shutil.copytree(tmp_path / "data", tmp_path / "killed")
     async with opened(tmp_path / "killed") as record:
         shutil.copy(record.folder.journal, tmp_path / "without-log")

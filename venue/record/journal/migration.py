@@ -14,6 +14,7 @@ from venue.record.journal.log_file import log_of
 from venue.record.journal.reader import Journal, connect
 from venue.record.journal.schema import FORMAT_VERSION, kind_of, new_journal, stored_version
 from venue.record.journal.segments import ENDING, Segment
+from venue.record.journal.tail_file import tail_of
 from venue.record.journal.witnesses import check_witness, remembered_heads
 
 
@@ -26,7 +27,8 @@ def prepare(folder: Folder, sandbox: bool) -> None:
         return
     try:
         segments = _set_aside(folder, sandbox) if version else []
-        log_of(path).unlink(missing_ok=True)  # another file's log must never be read as the new one's
+        for companion in (log_of(path), tail_of(path)):  # another file's must never be read as the new one's
+            companion.unlink(missing_ok=True)
         sync_path(folder.path)
     except OSError as error:
         raise RecordError(f"cannot make {path} in format {FORMAT_VERSION}: {error.strerror}") from None

@@ -4,6 +4,7 @@ import os
 import sqlite3
 import stat
 from collections.abc import Iterator
+from itertools import takewhile
 from pathlib import Path
 
 from venue.record.errors import Damaged, MissingSegment, RecordError
@@ -12,6 +13,7 @@ from venue.record.journal.entry import Entry, Head
 from venue.record.journal.entry_file import EntryFile
 from venue.record.journal.log_file import log_of
 from venue.record.journal.segments import ENDING, Segment
+from venue.record.journal.tail_file import entries_in, read_tail, sync_tail, tail_of
 
 _SEGMENT_TYPES = (int, int, int, bytes, bytes, int, int)
 
@@ -39,6 +41,8 @@ def connect_to_read(path: Path) -> sqlite3.Connection:
         return connect_immutable(path)
     if log.with_name(log.name.removesuffix("wal") + "shm").exists():
         return connect(path, "mode=ro&readonly_shm=1")
+    if not log.stat().st_size:  # which SQLite would remove
+        return connect_immutable(path)
     # In exclusive mode SQLite keeps the log's index in memory. Nobody has the file open, so no lock is needed.
     db = connect(path, "mode=ro&vfs=unix-none")
     db.execute("PRAGMA locking_mode = EXCLUSIVE")
@@ -46,7 +50,11 @@ def connect_to_read(path: Path) -> sqlite3.Connection:
 
 
 class Journal(EntryFile):
-    """It sees an entry only once the venue has synced it. What needs a file that was moved raises MissingSegment."""
+    """Entries up to `last_number` are durable. What needs a file that was moved raises MissingSegment.
+
+    An entry goes from the tail to the live file, and from there to a segment's. Beside a running venue it must be
+    looked for in that order, so as not to be missed.
+    """
 
     def __init__(self, place: Path | Folder) -> None:
         """`place` is the data folder, or its live file."""
@@ -58,6 +66,8 @@ class Journal(EntryFile):
         except OSError as error:
             raise RecordError(f"cannot use {self.folder.journal}: {error.strerror}") from None
         self._opened: tuple[Segment, EntryFile] | None = None
+        self.tail_path = tail_of(self.folder.journal)
+        self._from_tail: dict[int, Entry] = {}  # as last read
         super().__init__(self.folder.journal, self._connect)
 
     _connect = staticmethod(connect_to_read)
@@ -67,8 +77,24 @@ class Journal(EntryFile):
         super().close()
 
     def last_number(self) -> int:
-        live, closed = super().last_number(), self.last_segment()
-        return max(live, closed.last if closed else 0)
+        last = self.last_written()
+        if last in self._from_tail:
+            sync_tail(self.tail_path)
+        return last
+
+    def last_written(self) -> int:
+        """It may not be durable yet."""
+        return self._follow_tail(self._read_tail())
+
+    def check_tail(self) -> None:
+        """Raises Damaged. Each entry is synced before the next is written, so only the last can have been torn.
+
+        A tail that changes while it is read is a running venue's, and is not judged.
+        """
+        tail = self._read_tail()
+        last = self._follow_tail(tail)
+        if max(self._from_tail, default=0) > last and tail == self._read_tail():
+            raise Damaged(f"{self.tail_path} is damaged, or {self.path} is cut off: entry {last + 1} is in neither")
 
     def head_at(self, number: int) -> Head:
         segment = self.segment_of(number)
@@ -128,9 +154,30 @@ class Journal(EntryFile):
             raise Damaged(f"{self.path} is damaged: its catalogue of segments cannot be read")
         return [Segment._make(row) for row in rows]
 
+    def _last_committed(self) -> int:
+        live, closed = super().last_number(), self.last_segment()
+        return max(live, closed.last if closed else 0)
+
+    def _read_tail(self) -> bytes:
+        return read_tail(self.tail_path) if self.version > 1 else b""
+
+    def _follow_tail(self, tail: bytes) -> int:
+        """The last entry that follows the live file's without a gap."""
+        last = self._last_committed()
+        self._from_tail = entries_in(tail, last)
+        while last + 1 in self._from_tail:
+            last += 1
+        return last
+
+    def _read_uncommitted(self, first: int, last: int) -> list[Entry]:
+        if first not in self._from_tail and first > self._last_committed():
+            self._from_tail = entries_in(self._read_tail(), first - 1)
+        return [self._from_tail[number] for number in takewhile(self._from_tail.__contains__, range(first, last + 1))]
+
     def _read(self, first: int, last: int) -> list[Entry]:
         self._last_read = self.path
-        entries = super()._read(first, last)
+        # Most are in the live file, so it is tried before the tail as well as after.
+        entries = super()._read(first, last) or self._read_uncommitted(first, last) or super()._read(first, last)
         segment = None if entries else self.segment_of(first)
         if self._opened and self._opened[0] != segment:
             self._close_segment()  # or else a file that was moved away would keep its room on the disk

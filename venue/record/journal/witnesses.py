@@ -41,7 +41,7 @@ def remembered_heads(folder: Folder) -> dict[Path, Head]:
 
 def check_witness(journal: Journal, witness: Path, head: Head) -> None:
     """One that is older than the sealed segments' end says less than the catalogue does, and they may be gone."""
-    last = journal.last_number()
+    last = journal.last_written()
     if head.number > last:
         fault = f"is cut off: it ends at entry {last}, and {witness} remembers entry {head.number}"
     elif head.number >= journal.filed() and journal.head_at(head.number) != head:

@@ -1,12 +1,14 @@
-"""Storing entries in the live file, each with one sync, and closing segments.
+"""Storing entries, each with one sync, and closing segments.
+
+A small entry goes to the tail. Any other is committed to the live file, and takes those in the tail with it.
 
 Closing a segment only adds its line to the catalogue, with the entry that follows it. The archivist copies its entries
 to a file, and then they are trimmed from this one, whose room the next entries use.
 """
 
 import sqlite3
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 from venue.record.batch import Sent
 from venue.record.errors import RecordError, WriteFailed
@@ -18,6 +20,7 @@ from venue.record.journal.reader import Journal, connect
 from venue.record.journal.schema import INSERT_ENTRY, INSERT_INDEX, INSERT_SEGMENT
 from venue.record.journal.segments import DAY_US
 from venue.record.journal.sent_index import SPAN, SentIndex, decode_runs
+from venue.record.journal.tail_file import TailWriter
 
 # A commit waits for a checkpoint, so a short log keeps that stall short. No other connection may run one instead:
 # in SQLite up to 3.51.2 a checkpoint that races with a write can corrupt the file (the "WAL-reset bug").
@@ -41,11 +44,22 @@ class Writer(Journal):
         self._failure: WriteFailed | None = None
         try:
             self.require_kind(sandbox)
+            self.check_tail()
             self._configure()
             self._find_the_end()
+            self._tail = self._renew_tail()
         except BaseException:
-            self.close()
+            super().close()
             raise
+
+    def close(self) -> None:
+        """The tail stays only if the live file cannot take its entries."""
+        with suppress(WriteFailed, OSError):
+            self.empty_tail()
+            self.tail_path.unlink()
+        self._failure = WriteFailed(f"{self.path} is closed")
+        self._tail.close()
+        super().close()
 
     def _configure(self) -> None:
         if self.query("PRAGMA journal_mode = WAL") != [("wal",)]:
@@ -62,7 +76,7 @@ class Writer(Journal):
             raise RecordError(f"cannot write {self.path}: {error.strerror}") from None
 
     def _find_the_end(self) -> None:
-        last, closed = self.last_number(), self.last_segment()
+        last, closed = self.last_written(), self.last_segment()
         self.closed = closed.last if closed else 0  # the last entry of the closed segments
         self.head = self.head_at(last)
         self.time_us = self.entry(last).time_us if last > self.closed else closed.last_us if closed else 0
@@ -72,6 +86,17 @@ class Writer(Journal):
             self.sent_index.add(entry)
             self._open_bytes += len(entry.body)
 
+    def _renew_tail(self) -> TailWriter:
+        """What a dead venue left there is committed first, and so is durable even if its own sync failed."""
+        self._in_tail: list[Entry] = []
+        if left := list(self.entries(self.head_at(self._last_committed()), self.head.number)):
+            with self._changing(_body_bytes(left)):
+                self.db.executemany(INSERT_ENTRY, left)
+        try:
+            return TailWriter(self.tail_path)
+        except OSError as error:
+            raise RecordError(f"cannot write {self.tail_path}: {error.strerror}") from None
+
     def store(self, *entries: Entry, sent: list[Sent] | None = None) -> None:
         """Returns once they are durable. After one failure nothing more is taken: a sync cannot be retried.
 
@@ -79,38 +104,57 @@ class Writer(Journal):
         """
         if self._failure:
             raise self._failure
-        head, body_bytes = self.head, 0
+        head = self.head
         for entry in entries:
             if (entry.number - 1, entry.previous) != head:
                 raise RecordError(f"entry {entry.number} does not follow entry {head.number} of {self.path}")
-            head, body_bytes = entry.head, body_bytes + len(entry.body)
+            head = entry.head
         try:
-            self._make_room(body_bytes)
-            for entry in entries:
-                self._insert(entry, sent, alone=len(entries) == 1)
-            if self.db.in_transaction:
-                self.db.execute("COMMIT")
-        except (sqlite3.Error, RecordError) as error:
-            self._failure = WriteFailed(f"cannot store entry {head.number} in {self.path}: {error}")
+            if len(entries) == 1 and self._add_to_tail(entries[0]):
+                self._note(entries[0], sent)
+            else:
+                self._commit(entries, sent)
+        except (sqlite3.Error, RecordError, OSError) as error:
+            path, cause = (self.tail_path, error.strerror) if isinstance(error, OSError) else (self.path, error)
+            self._failure = WriteFailed(f"cannot store entry {head.number} in {path}: {cause}")
             raise self._failure from None
         self.head = head
 
-    def _insert(self, entry: Entry, sent: list[Sent] | None, alone: bool) -> None:
-        time_us = entry.time_us
-        closes = self._open_bytes >= self.segment_bytes or (
-            time_us // DAY_US > self.time_us // DAY_US and self._open_bytes
-        )
-        indexes = entry.number % SPAN == 0
-        if (closes or indexes or not alone) and not self.db.in_transaction:
-            self.db.execute("BEGIN IMMEDIATE")
-        if closes:
-            self._close_open_segment(entry.number - 1)
-        self.db.execute(INSERT_ENTRY, entry)
+    def empty_tail(self) -> None:
+        """Commit the entries that only the tail has."""
+        if self._in_tail or self._failure:
+            self.store()
+
+    def _add_to_tail(self, entry: Entry) -> bool:
+        """Not one that changes the index or the catalogue, so that those are always as of the last entry."""
+        if entry.number % SPAN == 0 or self._begins_segment(entry) or not self._tail.add(entry):
+            return False
+        self._in_tail.append(entry)
+        return True
+
+    def _commit(self, entries: Sequence[Entry], sent: list[Sent] | None) -> None:
+        self._make_room(_body_bytes(self._in_tail) + _body_bytes(entries))
+        self.db.execute("BEGIN IMMEDIATE")
+        self.db.executemany(INSERT_ENTRY, self._in_tail)
+        for entry in entries:
+            if self._begins_segment(entry):
+                self._close_open_segment(entry.number - 1)
+            self.db.execute(INSERT_ENTRY, entry)
+            self._note(entry, sent)
+            if entry.number % SPAN == 0:
+                self._store_index()
+        self.db.execute("COMMIT")
+        self._in_tail.clear()
+        self._tail.start_over()
+
+    def _begins_segment(self, entry: Entry) -> bool:
+        is_new_day = entry.time_us // DAY_US > self.time_us // DAY_US
+        return self._open_bytes >= self.segment_bytes or (is_new_day and self._open_bytes > 0)
+
+    def _note(self, entry: Entry, sent: list[Sent] | None) -> None:
         self.sent_index.add(entry, sent)
         self._open_bytes += len(entry.body)
-        self.time_us = time_us
-        if indexes:
-            self._store_index()
+        self.time_us = entry.time_us
 
     def _close_open_segment(self, last: int) -> None:
         before = self.last_segment()
@@ -123,10 +167,11 @@ class Writer(Journal):
         self.db.execute("UPDATE venue SET open_bytes = ?", (self._open_bytes,))
 
     def _make_room(self, coming_bytes: int) -> None:
-        if self._logged_pages >= CHECKPOINT_PAGES:
+        coming_pages = 2 + coming_bytes // PAGE_BYTES
+        if self._logged_pages + coming_pages > CHECKPOINT_PAGES:
             self.db.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
             self._logged_pages = 0
-        self._logged_pages += 2 + coming_bytes // PAGE_BYTES
+        self._logged_pages += coming_pages
 
     def mark_filed(self, last: int) -> None:
         """The segments up to this entry have their files, and the base covers them."""
@@ -162,3 +207,7 @@ class Writer(Journal):
         except sqlite3.Error as error:
             self._failure = WriteFailed(f"cannot write {self.path}: {error}")
             raise self._failure from None
+
+
+def _body_bytes(entries: Sequence[Entry]) -> int:
+    return sum(len(entry.body) for entry in entries)

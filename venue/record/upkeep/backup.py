@@ -56,6 +56,7 @@ def back_up(
     check_log(source.journal)
     with Journal(source) as journal:
         journal.require_kind(sandbox)
+        journal.check_tail()
         try:
             if destination.exists() and (not destination.is_dir() or any(destination.iterdir())):
                 raise RecordError(f"{destination} already exists: name a new or empty folder")

@@ -76,6 +76,7 @@ class _Verifier:
     def check_record(self, journal: Journal, opened: ExitStack) -> None:
         self._progress("Reading history", 0, 0)
         self._derived = DerivedCheck(journal, self._attempt, opened)
+        self._attempt(journal.check_tail)
         self._attempt(lambda: check_integrity(journal, self._progress))
         self._attempt(lambda: self._follow_catalogue(journal))
 
