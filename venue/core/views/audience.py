@@ -88,15 +88,21 @@ class DesktopNews:
 def session_messages(events: Iterable[Event], participants: Participants) -> Iterator[tuple[str, Message]]:
     """Each FIX session's messages, in order. A drop copy is the report as its owner got it (RPT-1)."""
     for event in events:
-        if isinstance(event, Message):
-            session = event.session
+        if type(event) is Report:
+            session, known = event.session, participants.sessions.get(event.session)
             if MARK in session:
                 yield from _relayed(session, event, participants)
-            elif session and not (type(event) is Report and _changed_hands(event, participants)):
+            # The operator may have given the session's name to another firm since the order came (DARK-1).
+            elif session and (known is None or known[0].name == event.owner):
                 yield session, event
-            if type(event) is Report and (event.trade_id or participants.order_copies):
+            if event.trade_id or participants.order_copies:
                 for copy in _drop_copies(event, participants):
                     yield from _relayed(copy, event, participants) if MARK in copy else ((copy, event),)
+        elif isinstance(event, Message):
+            if MARK in event.session:
+                yield from _relayed(event.session, event, participants)
+            elif event.session:
+                yield event.session, event
 
 
 def _drop_copies(report: Report, participants: Participants) -> list[str]:
@@ -112,12 +118,6 @@ def _relayed(session: str, message: Message, participants: Participants) -> Iter
     is_revision = isinstance(message, Report) and bool(message.ref_exec_id)
     if hub and hub[0].setup.role == "hub" and (session in participants.sessions or not is_revision):
         yield hub_of(session), Relayed(session, message)
-
-
-def _changed_hands(report: Report, participants: Participants) -> bool:
-    """The operator may have given the session's name to another firm since the order came (DARK-1)."""
-    known = participants.sessions.get(report.session)
-    return known is not None and known[0].name != report.owner
 
 
 def answer(events: Iterable[Event]) -> Refused | Answer | None:

@@ -34,7 +34,8 @@ class AwaitedMessages:
         self._by_seq = {seq: row for row in own for seq in (row.first_seq, row.last_seq)}
 
     def add(self, row: Awaited) -> None:
-        self.remove(row.id)
+        if row.id in self.rows:
+            self.remove(row.id)
         self.rows[row.id] = self._by_seq[row.first_seq] = self._by_seq[row.last_seq] = row
         self._table.save(f"{self._session} {row.id}", row)
         if len(self.rows) > MOST_AWAITED:

@@ -2,11 +2,12 @@
 
 from functools import lru_cache
 
-from venue.core.model.events import BrokerAllocation, BrokerCancel, BrokerOrder, BrokerReport, ReportedSide
+from venue.core.model.events import BrokerAllocation, BrokerCancel, BrokerOrder, BrokerReport
+from venue.core.model.terms import Side
 from venue.fix.peers.values import day_text, decimal_text, side_code
 from venue.fix.wire.framing import clean, optional, timestamp
 
-_TRANSACTIONS = {"new": 0, "cancel": 1, "replace": 2}
+_TRANSACTIONS = {"new": "0", "cancel": "1", "replace": "2"}
 _TIMES_IN_FORCE = {"good_till_cancel": 1, "immediate_or_cancel": 3, "fill_or_kill": 4}  # any other is a day order
 _ALLOCATIONS = {"new": 0, "replace": 1, "cancel": 2}
 _CLIENT_ROLE, _INVESTOR_ROLE, _ACCOUNT_ROLE = 3, 5, 24
@@ -14,12 +15,17 @@ _CLIENT_ROLE, _INVESTOR_ROLE, _ACCOUNT_ROLE = 3, 5, 24
 
 def trade_capture(report: BrokerReport, user_tags: bool) -> str:
     """FIX 4.4: one TradeCaptureReport with both sides."""
-    currency = optional(15, report.currency)
-    sides = "".join([_captured_side(side) + currency for side in report.sides])
-    return (
-        f"571={report.report_id}\x01487={_TRANSACTIONS[report.action]}\x01{optional(572, report.ref_report_id)}"
-        f"570=N\x01{_trade(report, 20007 if user_tags else 527)}552={len(report.sides)}\x01{sides}"
+    ref = optional(572, report.ref_report_id) if report.ref_report_id else ""
+    body = (
+        f"571={report.report_id}\x01487={_TRANSACTIONS[report.action]}\x01{ref}"
+        f"570=N\x01{_trade(report, '20007' if user_tags else '527')}552={len(report.sides)}\x01"
     )
+    for side in report.sides:
+        before, after = _captured_side(
+            side.side, side.short, side.firm, side.investor_id, side.account, report.currency
+        )
+        body = f"{body}{before}{side.order_id}{after}"
+    return body
 
 
 def executions(report: BrokerReport, user_tags: bool) -> list[str]:
@@ -29,7 +35,7 @@ def executions(report: BrokerReport, user_tags: bool) -> list[str]:
     shared = (
         f"20={_TRANSACTIONS[report.action]}\x01150={status}\x0139={status}\x0138={report.quantity}\x01151=0\x01"
         f"14={filled}\x016={0 if cancelled else decimal_text(report.price)}\x01"
-        f"{optional(15, report.currency)}{_trade(report, 20007 if user_tags else 198)}"
+        f"{optional(15, report.currency)}{_trade(report, '20007' if user_tags else '198')}"
     )
     return [
         f"37={side.order_id}\x0117={report.report_id}-{number}\x01"
@@ -79,8 +85,8 @@ def allocation(told: BrokerAllocation, is_42: bool) -> str:
     )
 
 
-def _trade(report: BrokerReport, trade_tag: int) -> str:
-    previous_day = "20004=Y\x01" if report.previous_day and trade_tag == 20007 else ""
+def _trade(report: BrokerReport, trade_tag: str) -> str:
+    previous_day = "20004=Y\x01" if report.previous_day and trade_tag == "20007" else ""
     return (
         f"{_stock(report.symbol, report.isin, report.exchange)}32={report.quantity}\x01"
         f"31={decimal_text(report.price)}\x0175={day_text(report.trade_day)}\x0160={timestamp(report.trade_us)}\x01"
@@ -88,11 +94,13 @@ def _trade(report: BrokerReport, trade_tag: int) -> str:
     )
 
 
-def _captured_side(side: ReportedSide) -> str:
-    parties = ""
-    if side.investor_id or side.account:
-        parties = _parties((side.investor_id, _INVESTOR_ROLE), (side.account, _ACCOUNT_ROLE))
-    return f"54={side_code(side.side, side.short)}\x0137={side.order_id}\x01{parties}1={clean(side.firm)}\x01"
+@lru_cache(maxsize=4096)
+def _captured_side(
+    side: Side, short: bool, firm: str, investor_id: str, account: str, currency: str
+) -> tuple[str, str]:
+    """What goes before its order's ID, and what after."""
+    parties = _parties((investor_id, _INVESTOR_ROLE), (account, _ACCOUNT_ROLE)) if investor_id or account else ""
+    return f"54={side_code(side, short)}\x0137=", f"\x01{parties}1={clean(firm)}\x01{optional(15, currency)}"
 
 
 def _parties(*parties: tuple[str, int]) -> str:

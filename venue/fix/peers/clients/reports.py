@@ -1,9 +1,11 @@
 """What a client is told, as the bodies of FIX messages."""
 
+from functools import lru_cache
+
 from venue.config.model import FixSession
 from venue.core.model.echo import Echo
 from venue.core.model.events import HaltNotice, MassCancelled, Report, RequestRefused
-from venue.core.model.terms import OrderState
+from venue.core.model.terms import OrderState, Side
 from venue.fix.peers.clients.echoes import stock_fields
 from venue.fix.peers.values import NO_SYMBOL, decimal_text, reason_text, side_code
 from venue.fix.wire.framing import clean, optional, timestamp
@@ -44,27 +46,20 @@ class ReportWriter:
         self._firm_up_tags = settings.user_tags or not settings.drop_copy
 
     def execution(self, report: Report, status: str = "", exec_type: str = "") -> str:
-        kind, echo = report.kind, report.echo
+        kind, echo, order_id = report.kind, report.echo, report.order_id or NO_ORDER
         status = status or ("1" if report.filled and report.state == "open" else _STATUSES[report.state])
-        exec_type = exec_type or EXEC_TYPES[kind]
-        order_id = report.order_id or NO_ORDER
         stock = stock_fields(report.symbol, echo, self._is_42, self.is_full) if echo else clean(report.symbol)
         body = (
-            f"37={order_id}\x0111={clean(report.client_id) or order_id}\x0117={report.exec_id}\x01"
-            f"150={_exec_type_42(exec_type, status) if self._is_42 else exec_type}\x0139={status}\x01"
-            f"55={stock or NO_SYMBOL}\x0154={side_code(report.side, report.short)}\x01"
-            f"38={report.quantity}\x01151={report.left}\x0114={report.filled}\x01"
-            f"6={decimal_text(report.average)}\x0160={timestamp(report.time_us)}\x01"
+            f"37={order_id}\x0111={clean(report.client_id) or order_id}\x0117={report.exec_id}"
+            f"{_state(exec_type or EXEC_TYPES[kind], status, self._is_42)}{stock or NO_SYMBOL}"
+            f"{_progress(report.side, report.short, report.quantity, report.left, report.filled, report.average)}"
+            f"{timestamp(report.time_us)}{_limit(report.limit)}"
         )
-        if report.limit is not None:
-            body += f"44={decimal_text(report.limit)}\x01"
         if report.account:
             body += f"1={clean(report.account)}\x01"
         if report.trade_id:
-            body += (
-                f"32={report.last_quantity}\x0131={decimal_text(report.last_price)}\x01"
-                f"12={decimal_text(report.commission)}\x0113=3\x01{self._trade_tag}={report.trade_id}\x01"
-            )
+            fill = _fill(report.last_quantity, report.last_price, report.commission, self._trade_tag)
+            body = f"{body}{fill}{report.trade_id}\x01"
         if kind == "accepted" or (kind == "fill" and not report.elsewhere and not report.indicative):
             return body
         return body + self._particulars(report)
@@ -123,6 +118,33 @@ def halt_notice(notice: HaltNotice) -> tuple[str, str]:
 
 def _status(state: OrderState, filled: int) -> str:
     return "1" if filled and state == "open" else _STATUSES[state]
+
+
+# Most of an ExecutionReport recurs from one to the next, as prices are on steps and sizes in lots. Each of these is
+# all that lies between two values that do not, from the delimiter of the one to the tag of the other.
+
+
+@lru_cache(maxsize=256)
+def _state(exec_type: str, status: str, is_42: bool) -> str:
+    return f"\x01150={_exec_type_42(exec_type, status) if is_42 else exec_type}\x0139={status}\x0155="
+
+
+@lru_cache(maxsize=4096)
+def _progress(side: Side, short: bool, quantity: int, left: int, filled: int, average: int) -> str:
+    return (
+        f"\x0154={side_code(side, short)}\x0138={quantity}\x01151={left}\x0114={filled}\x01"
+        f"6={decimal_text(average)}\x0160="
+    )
+
+
+@lru_cache(maxsize=4096)
+def _limit(limit: int | None) -> str:
+    return "\x01" if limit is None else f"\x0144={decimal_text(limit)}\x01"
+
+
+@lru_cache(maxsize=4096)
+def _fill(quantity: int, price: int, commission: int, trade_tag: str) -> str:
+    return f"32={quantity}\x0131={decimal_text(price)}\x0112={decimal_text(commission)}\x0113=3\x01{trade_tag}="
 
 
 def _exec_type_42(exec_type: str, status: str) -> str:
