@@ -11,7 +11,7 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 # What every order, cancel, quote or trade runs. None of these may define a Struct.
 MODULES = (
-    "engine", "settling",
+    "engine", "following", "settling",
     "handling/changes", "handling/entry", "handling/routing", "handling/schedules",
     "handling/shelf", "handling/term_checks",
     "books/block/allocation", "books/block/book", "books/block/crossing", "books/block/sizes",

@@ -1,6 +1,7 @@
 """What happens, and in what order: which part takes each command, and who hears each signal.
 
-Nothing else connects one part to another's signal. Whatever these leave stirred, `settling.py` then looks at.
+Nothing else connects one part to another's signal. Those that every order sends lead on through `following.py`.
+Whatever these leave stirred, `settling.py` then looks at.
 """
 
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from venue.core.configuring import configure
+from venue.core.following import Following
 from venue.core.model import commands
 from venue.core.parts import Parts
 
@@ -85,16 +87,8 @@ def connect(p: Parts) -> None:
 
 
 def _orders(p: Parts) -> None:
-    orders, stocks = p.orders, p.listing.stocks
-    # An order is acknowledged, and is about to have its turn as the taker.
-    orders.on_enter.leads_to(
-        lambda order: p.quotes.note_orders(stocks[order.symbol]),
-        p.arrivals.arrived,
-        p.order_invitations.watch,
-        p.interest.watch,
-        p.dealing.entered,
-        p.harvesting.entered,
-    )
+    orders, stocks, following = p.orders, p.listing.stocks, Following(p)
+    orders.on_enter.leads_to(following.entered)
     orders.on_amending.leads_to(p.interest.amending)
     orders.on_unvalued.leads_to(p.revaluing.unvalued.add)
     orders.on_refused.leads_to(p.shelf.queue)
@@ -122,23 +116,15 @@ def _orders(p: Parts) -> None:
     orders.on_indication_report.leads_to(p.indication_orders.report)
     p.indication_orders.on_cancel.leads_to(p.manual_invitations.count_cancel)
     # Then:
-    orders.on_done.leads_to(
-        p.router.order_done,  # no more slices, and one that is out is asked back
-        p.order_changes.resume,  # an amendment that waited is refused
-        p.revaluing.unvalued.discard,
-        p.order_invitations.forget,
-        p.interest.done,
-        p.order_allocations.divide,  # its fills go to its accounts
-        p.shelf.queue,  # it takes its turn to leave the core
-    )
+    orders.on_done.leads_to(following.done)
     p.shelf.on_orders.leads_to(p.measures.shelved)
 
 
 def _trades(p: Parts) -> None:
+    following = Following(p)
     p.day_prices.on_price.leads_to(p.forward_pricing.correct)
-    p.trades.on_fill.leads_to(p.tries.filled, p.probing.filled, p.dealing.filled, p.mark_outs.filled)
-    p.trades.on_final.leads_to(p.reporting.submit, lambda trade, _: p.shelf.index(trade))
-    p.trades.on_accounts_fill.leads_to(p.order_allocations.filled)
+    p.trades.on_fill.leads_to(following.filled)
+    p.trades.on_cross.leads_to(following.crossed)
     p.reporting.on_holder.leads_to(p.allotments.holder_changed)
     p.reporting.on_taken.leads_to(lambda trade: p.shelf.release([trade]))
     p.shelf.on_trades.leads_to(p.lookback.released)
@@ -171,7 +157,7 @@ def _indications(p: Parts) -> None:
 
 
 def _conduct(p: Parts) -> None:
-    """Surveillance also hears of each order, fill and indication, above."""
+    """Surveillance also hears of each indication, above, and of each order and fill in `following.py`."""
     p.tries.on_fresh_start.leads_to(p.block.try_again, p.indications.try_again)
     p.firm_up_rates.on_score.leads_to(p.scores.scored)
     p.firm_up_rates.on_low.leads_to(p.scores.low_rate)

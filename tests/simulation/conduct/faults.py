@@ -33,7 +33,7 @@ CONDUCT_FAULTS = (
     ("SUR-1: a trade leaves the count", "surveillance.probing", "self._cases.clear(cause, order.firm, stock)", "pass"),
     ("SUR-1: old pings count", "surveillance.dealing", "self._context.now_us - terms.ping_window_us", "0"),
     ("SUR-1: a group's cross is no alert", "surveillance.dealing",
-     "self._firms[one.firm].group != self._firms[other.firm].group", "one.firm != other.firm"),
+     "self._firms[one.firm].group == self._firms[other.firm].group", "one.firm == other.firm"),
     ("SUR-1: a corrected price is no alert", "post_trade.revisions", "self.on_repriced.send(trade)", "pass"),
 )
 # fmt: on

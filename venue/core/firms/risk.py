@@ -33,7 +33,7 @@ class Risk:
         """Refuse a breach, else return a share's value. `done` and `replaces_usd` are for an amendment."""
         limits, reference = firm.limits, stock.reference
         # A sell trades at the market however low its limit.
-        price = max(limit, reference) if side == "sell" and limit and reference else limit or reference
+        price = reference if side == "sell" and limit and reference and limit < reference else limit or reference
         share_usd = stock.usd(price) if price else None
         if limits.order_quantity is not None and quantity > limits.order_quantity:
             raise _breach(f"the quantity is over the firm's limit of {limits.order_quantity} shares an order")

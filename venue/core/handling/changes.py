@@ -38,6 +38,7 @@ class OrderChanges:
         self._context, self._participants, self._listing = context, participants, listing
         self._risk, self._orders, self._block = risk, orders, block
         self._waiting = store.table("amendments", AmendOrder)  # until a broker gives the order's shares back
+        self.waiting = self._waiting.rows
 
     def request(self, command: Request) -> None:
         owner, session = self._participants.sender(command.session, command.owner)
@@ -69,7 +70,7 @@ class OrderChanges:
             self._refuse(command, order, refusal)
 
     def resume(self, order: Order) -> None:
-        if self._waiting.rows and (command := self._waiting.rows.get(order.id)):
+        if command := self.waiting.get(order.id):
             self._waiting.drop(order.id)
             order.pending = None
             self._orders.save(order)
@@ -101,7 +102,7 @@ class OrderChanges:
             raise Refusal(command.fault.code, command.fault.text, "ORD-5")
         if order.indication:
             raise unsupported("an order made from an indication changes with the indication", "IND-9")
-        if order.id in self._waiting.rows or self._orders.ending(order):
+        if order.id in self.waiting or self._orders.ending(order):
             raise Refusal("too_late", "the order is already being changed or ended", "ORD-5")
         stock = self._listing.stocks[order.symbol]
         new = self._check_amendment(order, command, stock)

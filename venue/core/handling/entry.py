@@ -35,27 +35,27 @@ class OrderEntry:
     def new_order(self, command: NewOrder) -> None:
         context, orders = self._context, self._orders
         owner, session = self._participants.sender(command.session, command.owner)
-        duplicate = bool(command.session) and orders.client_ids.is_used(owner.name, command.session, command.client_id)
+        duplicate = command.session != "" and orders.client_ids.is_used(owner.name, command.session, command.client_id)
         if duplicate and command.repeat:
             return
         said = command.particulars
         stock = self._listing.lookup(command.symbol, command.isin, said)
         order = Order(
-            id=context.new_id(),
-            session=command.session,
-            client_id=command.client_id,
-            owner=owner.name,
-            firm=owner.name,
-            trader=command.trader or session.trader,
-            symbol=stock.symbol if stock else command.symbol or command.isin or (said.code if said else ""),
-            market=stock.market.code if stock else "",
-            book=command.book,
-            side=command.side,
-            quantity=command.quantity,
-            limit=command.limit,
-            left=command.quantity,
-            entered_us=context.now_us,
-            function="automatic",
+            context.new_id(),  # id
+            command.session,
+            command.client_id,
+            owner.name,  # owner
+            owner.name,  # firm
+            command.trader or session.trader,
+            stock.symbol if stock else command.symbol or command.isin or (said.code if said else ""),
+            stock.market.code if stock else "",  # market
+            command.book,
+            command.side,
+            command.quantity,
+            command.limit,
+            command.quantity,  # left
+            context.now_us,  # entered_us
+            "automatic",  # function
         )
         order.account, order.short, order.staff = command.account, command.short, command.staff
         order.no_invitations, order.echo = command.no_invitations, command.echo

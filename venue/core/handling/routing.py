@@ -92,11 +92,10 @@ class Router:
                 self._orders.end(order, _CAME_BACK)
 
     def order_done(self, order: Order) -> None:
-        if order.routing != "here":
-            self._context.timers.cancel("slice", order.id)
-            self.due.discard(order)
-            if order.routed:
-                self.recall(order)
+        self._context.timers.cancel("slice", order.id)
+        self.due.discard(order)
+        if order.routed:
+            self.recall(order)
 
     def _next_turn(self, order: Order) -> None:
         self._wait_a_turn(order)

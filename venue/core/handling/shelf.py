@@ -23,15 +23,6 @@ MOST_AT_ONCE = 32  # shelving more would hold up the next order
 _by_turn = attrgetter("ended_rank")
 
 
-def _can_shelve(order: Order) -> bool:
-    """Only what nothing else in the core will look for again."""
-    return (
-        bool(order.session)
-        and order.book in ("block", "limit")
-        and not (order.indication or order.recalled or order.out or order.routed)
-    )
-
-
 class Shelf:
     """What leaves, and when, follows from the rows alone, so a restart changes nothing."""
 
@@ -71,12 +62,15 @@ class Shelf:
         self.overfull.clear()
 
     def queue(self, order: Order) -> None:
-        if not _can_shelve(order):
+        """Only what nothing else in the core will look for again is shelved."""
+        if not order.session or order.book not in ("block", "limit"):
+            return
+        if order.indication or order.recalled or order.out or order.routed:
             return
         order.ended_rank = self._context.next_rank()  # the order was saved as it ended
         queue, kept = self._queues[order.owner], self._firms[order.owner].setup.finished_orders_kept
         queue.append(order)
-        if len(queue) > kept and len(queue) >= kept + min(kept, MOST_AT_ONCE):
+        if len(queue) >= kept + (kept if kept < MOST_AT_ONCE else MOST_AT_ONCE):
             self.overfull[order.owner] = None
 
     def index(self, trade: Trade) -> None:
@@ -85,15 +79,15 @@ class Shelf:
 
     def release(self, trades: Iterable[Trade]) -> None:
         """Let go of today's crosses whose orders are shelved and whose reports are answered."""
-        held, open_reports = self._orders.by_id, self._reporting.of_trade
+        held, has_ticket = self._orders.by_id, self._reporting.has_ticket
         leaving = [
             trade
             for trade in trades
             if not trade.elsewhere
             and trade.fills[0].order_id not in held
             and trade.fills[1].order_id not in held
+            and not has_ticket(trade)
             and trade.day == self._markets.by_code[trade.market].day
-            and not open_reports(trade.id)
         ]
         if leaving:
             self.on_trades.send(leaving)

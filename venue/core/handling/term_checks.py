@@ -9,7 +9,7 @@ from venue.core.market.day import local_day
 from venue.core.market.stock import Stock
 from venue.core.model.commands import AmendOrder, NewOrder, Settlement
 from venue.core.model.rows import Order
-from venue.core.model.terms import Book, Refusal
+from venue.core.model.terms import IMMEDIATE, Book, Refusal
 from venue.core.model.units import MOST_PRICE, format_decimal
 from venue.core.post_trade.allocations.shares import checked_accounts
 
@@ -171,7 +171,7 @@ def _apply_block_terms(order: Order, command: NewOrder, owner: Participant, stoc
             raise unsupported("a conditional order cannot be immediate-or-cancel or fill-or-kill", "COND-1")
         order.conditional = True
     # A standing instruction covers only the orders that could be routed at all.
-    routable = not (command.conditional or command.firm_up_id is not None or order.immediate)
+    routable = not (command.conditional or command.firm_up_id is not None or order.time_in_force in IMMEDIATE)
     routing = command.routing or (owner.setup.routing if routable else "here")
     if routing != "here":
         if order.tier:

@@ -19,18 +19,22 @@ LAST = "last:"
 class Table(Generic[RowT]):
     """Read `rows` freely. After changing a row in place, `save` it."""
 
-    __slots__ = ("changed", "last", "rows")
+    __slots__ = ("_place", "_touched", "changed", "last", "rows")
 
-    def __init__(self, rows: dict[str, RowT]) -> None:
-        self.rows = rows
+    def __init__(self, rows: dict[str, RowT], touched: set[int] | None = None, place: int = 0) -> None:
+        """It puts its `place` in `touched` when it changes, so that its store need not look at every table."""
+        self.rows, self._touched, self._place = rows, set() if touched is None else touched, place
         self.changed: dict[str, RowT | None] = {}
         self.last: dict[str, RowT] = {}
 
     def save(self, key: str, row: RowT) -> None:
+        if not self.changed:
+            self._touched.add(self._place)
         self.rows[key] = self.changed[key] = row
 
     def drop(self, key: str) -> None:
         if self.rows.pop(key, None) is not None:
+            self._touched.add(self._place)
             self.changed[key] = None
 
     def retire(self, key: str) -> None:
@@ -43,6 +47,7 @@ class Table(Generic[RowT]):
         """Each must be a row's."""
         for key in keys:
             del self.rows[key]
+        self._touched.add(self._place)
         self.changed.update(dict.fromkeys(keys))
 
     def retire_all(self, keys: list[str]) -> None:
@@ -55,10 +60,14 @@ class Store:
     def __init__(self, load: Loader | None = None) -> None:
         self._load = load
         self.tables: dict[str, Table[Any]] = {}
+        self._in_order: list[tuple[str, Table[Any]]] = []
+        self._touched: set[int] = set()  # places in that order
 
     def table(self, name: str, row_type: type[RowT]) -> Table[RowT]:
-        table: Table[RowT] = Table(self._load(name, row_type) if self._load else {})
+        rows = self._load(name, row_type) if self._load else {}
+        table: Table[RowT] = Table(rows, self._touched, len(self._in_order))
         self.tables[name] = table
+        self._in_order.append((name, table))
         return table
 
     def loaded(self) -> None:
@@ -68,9 +77,11 @@ class Store:
     def take_changes(self) -> Changes:
         """The rows are live, so encode them before the next command."""
         changes: Changes = {}
-        for name, table in self.tables.items():
+        for place in sorted(self._touched):
+            name, table = self._in_order[place]
             if table.changed:
                 changes[name], table.changed = table.changed, {}
                 if table.last:
                     changes[LAST + name], table.last = table.last, {}
+        self._touched.clear()
         return changes

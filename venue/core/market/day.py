@@ -34,10 +34,11 @@ class MarketDay:
         self._holidays = frozenset(calendar.holidays)
         self._unsettled, self._settlement_only = map(frozenset, (calendar.no_settlement, calendar.settlement_only))
         self._bank_holidays = {currency: frozenset(days) for currency, days in calendar.bank_holidays.items()}
+        self._settlement_days: dict[tuple[date, str], date] = {}
         self.special = self._special_on(self.day)
         self.trading = self.trades_on(self.day) and not self.today.removed
         self.half_day = self.day in calendar.half_days
-        self.ends_us = self.at_us(0, self.day + _DAY)
+        self.starts_us, self.ends_us = self.at_us(0), self.at_us(0, self.day + _DAY)
         self.prices_due_us = self.at_us(max((hours.end_s for hours in setup.books.values()), default=0))
         closes_us = self.today.closed_at_us or self.ends_us
         self.hours: dict[Book, tuple[int, int]] = {
@@ -76,14 +77,10 @@ class MarketDay:
         return is_business or day in self._settlement_only
 
     def settlement_day(self, day: date, currency: str) -> date:
-        """Of a trade on `day`. Another currency's bank holiday is counted, but nothing settles on it."""
-        count, shut = self.setup.reporting.settlement_days, self._bank_holidays.get(one_currency(currency), ())
-        while count:
-            day += _DAY
-            count -= self.settles_on(day)
-        while not self.settles_on(day) or day in shut:
-            day += _DAY
-        return day
+        """Of a trade on `day`."""
+        if (settles := self._settlement_days.get((day, currency))) is None:
+            settles = self._settlement_days[day, currency] = self._count_to_settlement(day, currency)
+        return settles
 
     def unsettled_days(self) -> dict[date, date]:
         """Each trading day whose trades have yet to settle, with the day on which they do."""
@@ -133,6 +130,16 @@ class MarketDay:
         times = [time_us for hours in (*self.hours.values(), *self.exchange_hours) for time_us in hours]
         times += self.flag_ends_us.values()
         return min(time_us for time_us in (*times, self.prices_due_us, self.ends_us) if time_us > now_us)
+
+    def _count_to_settlement(self, day: date, currency: str) -> date:
+        """Another currency's bank holiday is counted, but nothing settles on it."""
+        count, shut = self.setup.reporting.settlement_days, self._bank_holidays.get(one_currency(currency), ())
+        while count:
+            day += _DAY
+            count -= self.settles_on(day)
+        while not self.settles_on(day) or day in shut:
+            day += _DAY
+        return day
 
     def _special_on(self, day: date) -> SpecialHours | None:
         for special in reversed(self.setup.special_hours):

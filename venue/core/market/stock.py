@@ -1,5 +1,6 @@
 """One stock: its terms for the day, and what the feed says of it (MKT)."""
 
+from math import gcd
 from typing import Final
 
 from venue.core.market.day import CLOSED, MarketDay
@@ -25,9 +26,10 @@ NO_SOURCE: Final = Source("")
 
 class Stock:
     __slots__ = (
-        "ask", "bid", "changes", "currency", "doubt", "exchange", "expires_us", "feed_ask", "feed_bid", "fx", "halted",
-        "in_use", "instrument", "live_volume", "lot", "market", "mid", "minimum", "missing", "order_minimum",
-        "priced_orders", "prices", "quoted_us", "restricted", "sale", "source", "symbol", "trading_ends_s", "usd_rates",
+        "_usd_per", "_usd_times", "ask", "bid", "changes", "currency", "doubt", "exchange", "expires_us", "feed_ask",
+        "feed_bid", "fx", "halted", "in_use", "instrument", "live_volume", "lot", "market", "mid", "minimum", "missing",
+        "order_minimum", "priced_orders", "prices", "quoted_us", "restricted", "sale", "source", "symbol",
+        "trading_ends_s", "usd_rates",
     )  # fmt: skip
 
     def __init__(self, instrument: Instrument, market: MarketDay, prices: Prices, usd_rates: dict[str, int]) -> None:
@@ -55,6 +57,8 @@ class Stock:
         self.currency = instrument.currency or setup.currency
         self.exchange = instrument.exchange or setup.exchange
         self.fx = self.usd_rates.get(self.currency)
+        common = gcd(SCALE, self.fx or 0)  # small numbers are much quicker to divide by
+        self._usd_times, self._usd_per = SCALE // common, (self.fx or 0) // common
         self.minimum, self.order_minimum = prices.fixed_minimums or (
             self.shares_for(setup.minimum),
             self.shares_for(setup.order_minimum),
@@ -103,7 +107,7 @@ class Stock:
         return round_up(max(min(terms, default=1), 1), self.lot)
 
     def usd(self, amount: int) -> int | None:
-        return amount * SCALE // self.fx if self.fx else None
+        return amount * self._usd_times // self._usd_per if self._usd_per else None
 
     def worth_usd(self, shares: int, least: int) -> int:
         """As supply (INV-1). What takes no less than a whole day's volume at once could not have traded."""

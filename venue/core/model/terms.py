@@ -29,6 +29,7 @@ Doubt = Literal[
 ]  # fmt: skip
 
 OPPOSITE: Final[dict[Side, Side]] = {"buy": "sell", "sell": "buy"}
+IMMEDIATE: Final = frozenset(("immediate_or_cancel", "fill_or_kill"))
 TRADING_ROLES: Final = ("member", "desk", "partner")
 CLIENT_ROLES: Final = (*TRADING_ROLES, "hub")  # whose sessions send orders
 

@@ -47,7 +47,11 @@ class BookSide:
 
     def within(self, worst: int) -> list[Queue]:
         """Those that have an order as keen as `worst`."""
-        return [queue for queue in self.queues.values() if queue.best <= worst]
+        queues = []
+        for queue in self.queues.values():
+            if queue.best <= worst:
+                queues.append(queue)
+        return queues
 
 
 def merged(lanes: list[Lane]) -> Lane:
@@ -55,7 +59,10 @@ def merged(lanes: list[Lane]) -> Lane:
 
 
 def in_time_order(queues: list[Queue], worst: int, skip: Skip | None = None) -> Lane:
-    return merged([queue.walk(worst, worst, 0, skip) for queue in queues])
+    lanes = []
+    for queue in queues:
+        lanes.append(queue.walk(worst, worst, 0, skip))
+    return merged(lanes)
 
 
 def falls_short(queues: list[Queue], worst: int, quantity: int) -> bool:

@@ -47,20 +47,20 @@ class ClientIds:
             self._requests.drop(f"{first.session} {client_id}")
         outlines = [
             Outline(
-                id=o.id,
-                symbol=o.symbol,
-                side=o.side,
-                book=o.book,
-                state=o.state,
-                quantity=o.quantity,
-                limit=o.limit,
-                filled=o.filled,
-                average=o.average,
-                trader=o.trader,
-                client_id=o.client_id if o.first_client_id else "",
-                account=o.account,
-                short=o.short,
-                echo=o.echo,
+                o.id,
+                o.symbol,
+                o.side,
+                o.book,
+                o.state,
+                o.quantity,
+                o.limit,
+                o.filled,
+                o.average,
+                o.trader,
+                o.client_id if o.first_client_id else "",
+                o.account,
+                o.short,
+                o.echo,
             )
             for o in orders
         ]

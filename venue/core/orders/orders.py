@@ -1,7 +1,7 @@
 """An order in any book is entered, filled and ended here, by the moves of `life.py`, and its owner is told.
 
 While a broker holds any of it, it cannot end: the ending waits, with the order kept from matching, until the broker
-has answered. What follows an ending in other parts is listed in `wiring.py`.
+has answered. What follows an ending in other parts is listed in `following.py`.
 """
 
 from collections.abc import Container
@@ -53,7 +53,7 @@ class Orders:
         self.open_count = 0
         self.on_recall: Signal[Order] = Signal()  # what the routing broker has is wanted back
         self.on_return: Signal[Order] = Signal()  # no broker has any of it now; it may have ended
-        self.on_enter: Signal[Order] = Signal()  # before it has had its turn as the taker
+        self.on_enter: Signal[Order, Stock] = Signal()  # before it has had its turn as the taker
         self.on_unvalued: Signal[Order] = Signal()  # a sell was checked while its stock had no price
         self.on_amending: Signal[Order, int] = Signal()  # it is about to get this quantity, and perhaps other terms
         self.on_done: Signal[Order] = Signal()
@@ -91,8 +91,7 @@ class Orders:
         if order.expires_us:
             self._context.timers.set(EXPIRY, order.id, order.expires_us)
         self.tell(order, self.report(order, "accepted"))
-        for listener in self.on_enter.listeners:
-            listener(order)
+        self.on_enter.send(order, stock)
 
     def resize(self, order: Order, quantity: int, share_usd: int) -> None:
         left = order.left + quantity - order.quantity
@@ -105,11 +104,12 @@ class Orders:
 
     def fill(self, order: Order, stock: Stock, quantity: int, price: int) -> None:
         """The caller reports it, and then calls `after_fill`."""
+        value = quantity * price
         order.filled += quantity
-        order.value += quantity * price
+        order.value += value
         order.left -= quantity
         self._risk.open_usd[order.firm] -= quantity * order.share_usd
-        self._risk.traded(order.firm, stock, quantity * price)
+        self._risk.traded(order.firm, stock, value)
         if order.left:
             self.save(order)
             self._listing.stir(stock)
@@ -189,31 +189,33 @@ class Orders:
 
     def report(self, order: Order, kind: ReportKind) -> Report:
         stock = self._listing.stocks.get(order.symbol)
-        # Python passes any more names than these in a dict, which makes each report cost four times as much.
         report = Report(
             order.session,
             kind,
-            self._context.new_id(),
-            order.id,
-            client_id=order.client_id,
-            owner=order.owner,
-            trader=order.trader,
-            symbol=order.symbol,
-            side=order.side,
-            book=order.book,
-            quantity=order.quantity,
-            limit=order.limit,
-            state=order.state,
-            filled=order.filled,
-            left=order.left,
-            average=order.average if order.filled else 0,
-            time_us=self._context.now_us,
+            self._context.new_id(),  # exec_id
+            order.id,  # order_id
+            order.client_id,
+            order.owner,
+            order.trader,
+            order.symbol,
+            order.side,
+            order.book,
+            order.quantity,
+            order.limit,
+            order.state,
+            order.filled,
+            order.left,
+            order.average if order.filled else 0,
+            self._context.now_us,  # time_us
+            stock.bid if stock else None,
+            stock.ask if stock else None,
+            order.account,
+            order.short,
         )
-        report.account, report.short, report.echo = order.account, order.short, order.echo
+        if order.echo is not None:
+            report.echo = order.echo
         if order.owner in self._detailed:
             report.details = self._detailing.of(order, stock, kind)
-        if stock:
-            report.bid, report.ask = stock.bid, stock.ask
         return report
 
     def tell(self, order: Order, report: Report) -> None:
@@ -243,7 +245,8 @@ class Orders:
     def _close(self, order: Order, stock: Stock, move: life.Move, reason: str = "") -> None:
         life.advance(order, move)
         self.books[order.book].remove(order)
-        self._risk.open_usd[order.firm] -= order.left * order.share_usd
+        if order.left:
+            self._risk.open_usd[order.firm] -= order.left * order.share_usd
         stock.priced_orders -= order.book in _PRICED_BOOKS
         self.open_count -= 1
         order.reason, order.left, order.ended_us = reason, 0, self._context.now_us
@@ -257,8 +260,7 @@ class Orders:
             self._endings.drop(order.id)
             if ending.client_id:
                 self._context.emit(self._too_late(order, ending.client_id, ending.echo))
-        for listener in self.on_done.listeners:
-            listener(order)
+        self.on_done.send(order)
 
     def _too_late(self, order: Order, client_id: str, echo: Echo | None) -> Event:
         text = "the order filled before it could be cancelled"

@@ -88,11 +88,12 @@ class Queue:
             self.best = key
 
     def remove(self, key: int, rank: int) -> None:
-        _delete(self.root, key, rank)
-        while not self.root.is_leaf and len(self.root.entries) == 1:
-            self.root = self.root.entries[0][2]
+        root = self.root
+        _delete(root, key, rank)
+        while not root.is_leaf and len(root.entries) == 1:
+            root = self.root = root.entries[0][2]
         if key == self.best:
-            self.best = _edge_key(self.root, 0) if self.root.entries else EMPTY
+            self.best = _edge_key(root, 0) if root.entries else EMPTY
 
     def changed(self, key: int, rank: int) -> None:
         """That order's shape may have."""
@@ -130,19 +131,27 @@ class Queue:
     def walk(self, worst: int, cap: int, tier: int, skip: Skip | None) -> Lane:
         """The orders that are as keen as `worst`, in priority. Those keener than `cap` tie on price at it."""
         if self.best >= cap or self.best == _edge_key(self.root, -1):
-            return self._in_order(self.root, worst, cap, tier, skip)
+            return self._in_order(worst, cap, tier, skip)
         return self._tied(worst, cap, tier, skip)
 
-    def _in_order(self, node: Node, worst: int, cap: int, tier: int, skip: Skip | None) -> Lane:
-        if skip and skip(self, node):
-            return
-        for key, rank, item in node.entries:
-            if key > worst:
-                return
-            if node.is_leaf:
-                yield (key if key > cap else cap, tier, rank), item
+    def _in_order(self, worst: int, cap: int, tier: int, skip: Skip | None) -> Lane:
+        """It does not recurse, as a walk is seldom finished, and each generator that is left costs an exception."""
+        path = [iter([(NO_LIMIT, 0, self.root)])]  # at each level, the nodes that are still to come
+        while path:
+            for first_key, _, node in path[-1]:
+                if first_key > worst:
+                    return
+                if skip and skip(self, node):
+                    continue
+                if not node.is_leaf:
+                    path.append(iter(node.entries))
+                    break
+                for key, rank, order in node.entries:
+                    if key > worst:
+                        return
+                    yield (key if key > cap else cap, tier, rank), order
             else:
-                yield from self._in_order(item, worst, cap, tier, skip)
+                path.pop()
 
     def _tied(self, worst: int, cap: int, tier: int, skip: Skip | None) -> Lane:
         """A node waits its turn at the best place that any order under it could have."""
@@ -193,14 +202,15 @@ def _insert(node: Node, key: int, rank: int, order: Order) -> Node | None:
 
 def _delete(node: Node, key: int, rank: int) -> None:
     """Nodes are never merged: an empty one just goes."""
-    place = _child(node, key, rank)
+    entries = node.entries
+    place = 0 if entries[0][1] == rank and entries[0][0] == key else _child(node, key, rank)  # the first trades first
     node.first_rank, node.sizes = 0, None
     if not node.is_leaf:
-        below = node.entries[place][2]
+        below = entries[place][2]
         _delete(below, key, rank)
         if below.entries:
             return
-    del node.entries[place]
+    del entries[place]
 
 
 def _edge_key(node: Node, edge: int) -> int:

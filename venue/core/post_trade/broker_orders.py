@@ -244,6 +244,7 @@ class BrokerOrders:
             trade = self._trades.begin(self._context.new_id(), order, stock, quantity, price)
             trade.routed, trade.broker, trade.elsewhere = True, piece.broker, where or stock.exchange
             order.filled_elsewhere += quantity
+        self._trades.save(trade)
         self._trades.fill(trade, order, stock, quantity, price)
         self._orders.after_fill(order)
         if order.routed > order.free:

@@ -46,6 +46,7 @@ class Reporting:
         due_us = self._due_us(trade, stock)
         ticket = self._open(trade, "new", due_us)
         if due_us > self._context.now_us:
+            self._table.save(ticket.id, ticket)
             self._context.timers.set("ticket", ticket.id, due_us)
             self.note(trade, "held", "held until its reporting time", "RPT-3")
         else:
@@ -83,7 +84,7 @@ class Reporting:
         # A FIX 4.2 broker's engine may confirm a report before its back office rejects it, so no ticket is needed.
         elif number == str(trade.first_report):
             self._rejected(trade, command)
-        elif ticket or (number == str(trade.reports) and not self.of_trade(trade.id)):
+        elif ticket or (number == str(trade.reports) and not self.has_ticket(trade)):
             action: Action = "cancel" if trade.state == "cancelled" else "replace"
             self.note(trade, "rejected", f"{command.session} rejected a revision: {command.text}", "RPT-5")
             trade.rejected_by = (*trade.rejected_by, command.session)
@@ -126,11 +127,11 @@ class Reporting:
 
     def _due_us(self, trade: Trade, stock: Stock) -> int:
         market, now_us = stock.market, self._context.now_us
-        forward_at_s = market.setup.reporting.forward_at_s
-        if trade.day < market.day and trade.book in ("close", "vwap"):
-            return now_us
-        if trade.book in ("close", "vwap") and forward_at_s is not None:
-            return market.report_us(forward_at_s, next_day=True)
+        if trade.book in ("close", "vwap"):
+            if trade.day < market.day:
+                return now_us
+            if (forward_at_s := market.setup.reporting.forward_at_s) is not None:
+                return market.report_us(forward_at_s, next_day=True)
         for start_us, end_us, due_us in market.report_delays:
             if start_us <= now_us < end_us:
                 return due_us
@@ -167,39 +168,37 @@ class Reporting:
         return broker or next((name for name in willing if name in self._participants.connected), None)
 
     def _send(self, ticket: Ticket, trade: Trade, broker: str) -> None:
-        stock = self._listing.stocks[trade.symbol]
+        context, stock = self._context, self._listing.stocks[trade.symbol]
         market, earlier = stock.market, f"{trade.id}-{trade.first_report}" if trade.first_report else ""
         ticket.state, ticket.broker, trade.broker = "sent", broker, broker
         if ticket.action == "new":
             trade.first_report, earlier = int(ticket.id.partition("-")[2]), ""
         self._table.save(ticket.id, ticket)
         self._trades.save(trade)
-        self._context.timers.set("ticket", ticket.id, self._context.now_us + market.setup.reporting.answer_wait_us)
-        quantity = executed(trade) if trade.elsewhere else trade.quantity
-        self._context.emit(
+        context.timers.set("ticket", ticket.id, context.now_us + market.setup.reporting.answer_wait_us)
+        context.emit(
             BrokerReport(
-                session=broker,
-                report_id=ticket.id,
-                action=ticket.action,
-                trade_id=trade.id,
-                symbol=trade.symbol,
-                isin=stock.instrument.isin,
-                exchange=stock.exchange,
-                currency=stock.currency,
-                quantity=quantity,
-                price=trade.price,
-                trade_us=trade.time_us,
-                trade_day=trade.day,
-                settlement_day=market.settlement_day(trade.day, stock.currency),
-                sides=self._sides(trade, stock),
-                previous_day=trade.day != market.day,
-                ref_report_id=earlier,
-                time_us=self._context.now_us,
-                maybe_again=trade.time_us <= self._context.restored_us and ticket.action == "new",
+                broker,  # session
+                ticket.id,  # report_id
+                ticket.action,
+                trade.id,  # trade_id
+                trade.symbol,
+                stock.instrument.isin,
+                stock.exchange,
+                stock.currency,
+                executed(trade) if trade.elsewhere else trade.quantity,  # quantity
+                trade.price,
+                trade.time_us,  # trade_us
+                trade.day,  # trade_day
+                market.settlement_day(trade.day, stock.currency),
+                self._sides(trade, stock),  # sides
+                trade.day != market.day,  # previous_day
+                earlier,  # ref_report_id
+                context.now_us,  # time_us
+                trade.time_us <= context.restored_us and ticket.action == "new",  # maybe_again
             )
         )
-        for listener in self.on_holder.listeners:
-            listener(trade)
+        self.on_holder.send(trade)
 
     def _sides(self, trade: Trade, stock: Stock) -> list[ReportedSide]:
         market, firms = stock.market.setup, self._participants.firms
@@ -234,7 +233,7 @@ class Reporting:
             self._context.alert("report_unanswered", f"{ticket.broker} has not answered a trade report.", trade.id)
         elif ticket.state == "held" and not market.trading and not market.today.removed:
             # The day has become a holiday since the trade, so the report waits for the same time on the next.
-            self._hold(ticket, market, market.report_us((ticket.due_us - market.at_us(0)) // SECOND, next_day=True))
+            self._hold(ticket, market, market.report_us((ticket.due_us - market.starts_us) // SECOND, next_day=True))
         else:
             self._offer(ticket, trade, after=ticket.broker)
 
@@ -258,13 +257,12 @@ class Reporting:
         self._context.alert("report_exception", f"A trade is in the exception queue: {reason}.", trade.id)
 
     def _open(self, trade: Trade, action: Action, due_us: int) -> Ticket:
+        """Whatever then holds, sends or excepts it saves it."""
         if trade.reports and trade.time_us <= self._context.restored_us:
             trade.reports = max(trade.reports, self._context.skipped_numbers)
         trade.reports += 1
         self._trades.save(trade)
-        ticket = Ticket(f"{trade.id}-{trade.reports}", trade.id, action, due_us, "held")
-        self._table.save(ticket.id, ticket)
-        return ticket
+        return Ticket(f"{trade.id}-{trade.reports}", trade.id, action, due_us, "held")
 
     def _close(self, ticket: Ticket) -> None:
         self._table.drop(ticket.id)
@@ -273,6 +271,12 @@ class Reporting:
     def of_trade(self, trade_id: str) -> list[Ticket]:
         count = trade.reports if (trade := self._trades.by_id.get(trade_id)) else 0
         return [ticket for number in range(1, count + 1) if (ticket := self.tickets.get(f"{trade_id}-{number}"))]
+
+    def has_ticket(self, trade: Trade) -> bool:
+        number = trade.reports
+        while number and f"{trade.id}-{number}" not in self.tickets:
+            number -= 1
+        return number > 0
 
     def note(self, trade: Trade, step: str, text: str, rule: str, by: str = "") -> None:
         stock = self._listing.stocks[trade.symbol]

@@ -40,8 +40,7 @@ class Trades:
         self._table = store.table("trades", Trade)
         self.by_id = self._table.rows  # today's, and older ones that are not yet reported
         self.on_fill: Signal[Trade, Order, Stock] = Signal()  # it is the last of the trade's fills so far
-        self.on_final: Signal[Trade, Stock] = Signal()  # a cross that a broker must now be told of
-        self.on_accounts_fill: Signal[Trade, Order, Stock] = Signal()  # its latest fill is of an order with accounts
+        self.on_cross: Signal[Trade, Stock] = Signal()  # both of its orders have been filled here
 
     def save(self, trade: Trade) -> None:
         self._table.save(trade.id, trade)
@@ -52,64 +51,58 @@ class Trades:
         trade = self.begin(self._context.new_id(), taker, stock, quantity, price)
         if indicative:
             trade.state = "indicative"
+        self._table.save(trade.id, trade)
         self.fill(trade, taker, stock, quantity, price)
         self.fill(trade, contra, stock, quantity, price)
         self._volumes.traded(stock, trade.day, quantity)
-        if not indicative:
-            for listener in self.on_final.listeners:
-                listener(trade, stock)
+        self.on_cross.send(trade, stock)
         self._orders.after_fill(taker)
         self._orders.after_fill(contra)
         return trade
 
     def begin(self, trade_id: str, order: Order, stock: Stock, quantity: int, price: int) -> Trade:
-        """A trade with no fills yet. It is stored with its first."""
-        market, now_us = stock.market, self._context.now_us
+        """A trade with no fills yet."""
         return Trade(
-            id=trade_id,
-            symbol=stock.symbol,
-            market=market.code,
-            book=order.book,
-            quantity=quantity,
-            price=price,
-            time_us=now_us,
-            day=market.day,
-            bid=stock.bid,
-            ask=stock.ask,
-            fills=[],
+            trade_id,  # id
+            stock.symbol,
+            stock.market.code,  # market
+            order.book,
+            quantity,
+            price,
+            self._context.now_us,  # time_us
+            stock.market.day,
+            stock.bid,
+            stock.ask,
+            [],  # fills
         )
 
     def fill(self, trade: Trade, order: Order, stock: Stock, quantity: int, price: int) -> None:
-        """Fill and report one side. The caller then calls `Orders.after_fill`."""
-        owner = self._firms[order.owner]
+        """Fill and report one side. The caller saves the trade first, and afterwards calls `Orders.after_fill`."""
+        orders, owner = self._orders, self._firms[order.owner]
         function: Function = "worked" if trade.routed else order.function
-        self._orders.fill(order, stock, quantity, price)
-        report = self._orders.report(order, "fill")
+        orders.fill(order, stock, quantity, price)
+        report = orders.report(order, "fill")
         fill = Fill(
-            exec_id=report.exec_id,
-            order_id=order.id,
-            owner=order.owner,
-            firm=order.firm,
-            trader=order.trader,
-            side=order.side,
-            quantity=quantity,
-            price=price,
-            commission=commission(owner.setup, function, quantity, price),
-            function=function,
-            disclosed=owner.elections["disclose_executions"],
-            account=order.account,
-            indication=order.indication,
-            short=order.short,
-            arrival_mid=order.arrival_mid or None,
+            report.exec_id,
+            order.id,  # order_id
+            order.owner,
+            order.firm,
+            order.trader,
+            order.side,
+            quantity,
+            price,
+            commission(owner.setup, function, quantity, price),
+            function,
+            owner.elections["disclose_executions"],  # disclosed
+            order.account,
+            order.indication,
+            order.short,
+            order.arrival_mid or None,
         )
         trade.fills.append(fill)
-        self._table.save(trade.id, trade)
         describe(report, trade, fill, stock)
-        self._orders.tell(order, report)
-        if order.accounts:
-            self.on_accounts_fill.send(trade, order, stock)
-        for listener in self.on_fill.listeners:
-            listener(trade, order, stock)
+        orders.tell(order, report)
+        self.on_fill.send(trade, order, stock)
 
     def release(self, trades: list[Trade]) -> None:
         """Leave these to history before their day ends."""

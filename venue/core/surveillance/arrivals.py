@@ -19,16 +19,16 @@ class Arrivals:
                 if row.arrival_mid == NO_MID_YET and not row.ended_us:
                     self.waiting.setdefault(row.symbol, []).append(row.id)
 
-    def arrived(self, row: Order | Indication) -> None:
+    def arrived(self, row: Order | Indication, stock: Stock) -> None:
         """A firm-up order, or one made from an indication, comes with the mid of what it stands for."""
         if not row.arrival_mid:
-            row.arrival_mid = self._stocks[row.symbol].mid or NO_MID_YET
-            if row.arrival_mid == NO_MID_YET:
+            row.arrival_mid = stock.mid or NO_MID_YET
+            if not stock.mid:
                 self.waiting.setdefault(row.symbol, []).append(row.id)
 
     def stated(self, indication: Indication) -> None:
         if indication.arrival_mid is None:
-            self.arrived(indication)
+            self.arrived(indication, self._stocks[indication.symbol])
 
     def settle(self, stock: Stock) -> None:
         """Before anything can trade at that mid."""

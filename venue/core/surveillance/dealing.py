@@ -14,10 +14,10 @@ class Dealing:
     def __init__(self, context: Context, participants: Participants, listing: Listing, cases: Cases) -> None:
         self._context, self._firms, self._stocks, self._cases = context, participants.firms, listing.stocks, cases
 
-    def entered(self, order: Order) -> None:
-        if not order.immediate or order.indication or order.firm_up:
+    def entered_immediate(self, order: Order, stock: Stock) -> None:
+        if order.indication or order.firm_up:
             return
-        stock, firm, cases = self._stocks[order.symbol], order.firm, self._cases
+        firm, cases = order.firm, self._cases
         terms = stock.market.setup.surveillance
         if order.quantity > terms.ping_lots * stock.lot or cases.is_raised("pinging", firm, stock):
             return
@@ -39,23 +39,24 @@ class Dealing:
                 text = f"{len(orders)} of {firm}'s orders shared in one match."
                 self._cases.raise_once("splitting", firm, stock, text, clues)
 
-    def filled(self, trade: Trade, order: Order, stock: Stock) -> None:
-        first, fill = trade.fills[0], trade.fills[-1]
-        if order.function == "negotiated":
-            if not any(earlier.order_id == order.id for earlier in trade.fills[:-1]):  # India fills in pieces
-                self._check_price("negotiated", trade, fill, stock)
-        elif trade.book != "block" and fill is not first:
-            self._check_owners(trade, first, fill, stock)
+    def negotiated(self, trade: Trade, order: Order, stock: Stock) -> None:
+        """The order has had the trade's latest fill."""
+        if not any(earlier.order_id == order.id for earlier in trade.fills[:-1]):  # India fills in pieces
+            self._check_price("negotiated", trade, trade.fills[-1], stock)
+
+    def crossed(self, trade: Trade, stock: Stock) -> None:
+        """Outside the block book, where a group never meets itself."""
+        one, other = trade.fills
+        if self._firms[one.firm].group == self._firms[other.firm].group:
+            self._check_accounts(trade, one, other, stock)
 
     def repriced(self, trade: Trade) -> None:
         """By the operator."""
         for fill in {fill.firm: fill for fill in trade.fills}.values():
             self._check_price("corrected", trade, fill, self._stocks[trade.symbol])
 
-    def _check_owners(self, trade: Trade, one: Fill, other: Fill, stock: Stock) -> None:
+    def _check_accounts(self, trade: Trade, one: Fill, other: Fill, stock: Stock) -> None:
         """Only two different accounts show that the shares changed hands."""
-        if self._firms[one.firm].group != self._firms[other.firm].group:
-            return
         if len({fill.account.strip().casefold() for fill in (one, other)} - {""}) == 2:
             return
         for firm in dict.fromkeys((one.firm, other.firm)):

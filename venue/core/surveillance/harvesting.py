@@ -13,6 +13,7 @@ class Harvesting:
         self._context, self._stocks, self._cases = context, listing.stocks, cases
         self._open = store.table("open_invitations", dict[str, Clue])  # unanswered, by firm and stock, then by ID
         self._runs = store.table("ignored_invitations", list[Clue])  # by firm: those that ended so, in a row
+        self.unanswered, self.ignored = self._open.rows, self._runs.rows
 
     def sent(self, invitation: Invitation) -> None:
         stock = self._stocks[invitation.symbol]
@@ -39,8 +40,7 @@ class Harvesting:
             self._runs.drop(receipt.firm)
 
     def entered(self, order: Order) -> None:
-        if self._open.rows or self._runs.rows:
-            self._responded(order.owner, order.symbol)
+        self._responded(order.owner, order.symbol)
 
     def indicated(self, indication: Indication) -> None:
         self._responded(indication.firm, indication.symbol)

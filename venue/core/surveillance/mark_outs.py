@@ -9,7 +9,7 @@ from venue.core.kernel.context import Context
 from venue.core.market.listing import Listing
 from venue.core.market.stock import Stock
 from venue.core.model.events import MidHeld
-from venue.core.model.rows import Order, Trade
+from venue.core.model.rows import Trade
 from venue.core.model.units import SECOND
 from venue.core.post_trade.trades import Trades
 
@@ -32,26 +32,24 @@ class MarkOuts:
     def begin_run(self) -> None:
         self.watched.clear()
         for trade in self._trades.by_id.values():
-            self._watch(trade, self._stocks[trade.symbol], None)
-
-    def filled(self, trade: Trade, _: Order, stock: Stock) -> None:
-        if len(trade.fills) == 1:
-            self._watch(trade, stock, stock.mid)
+            self.watch(trade, self._stocks[trade.symbol], None)
 
     def settle(self, stock: Stock) -> None:
         if (watch := self.watched[stock.symbol]).mid != stock.mid:
             self._record(stock.symbol, watch)
             watch.mid = stock.mid
 
-    def _watch(self, trade: Trade, stock: Stock, mid: int | None) -> None:
+    def watch(self, trade: Trade, stock: Stock, mid: int | None) -> None:
         now_us, watch = self._context.now_us, self.watched.get(trade.symbol)
         for after_us in stock.market.setup.mark_outs_us:
             if (due_us := trade.time_us + after_us) > now_us:
-                stock.in_use = True  # after a restart it may have no order, and its quotes must still be heard
-                watch = watch or self.watched.setdefault(trade.symbol, Watch(mid))
-                if not watch.dues or (due_us < watch.dues[0] and watch.dues[0] > now_us + SECOND):
+                if watch is None:
+                    watch = self.watched[trade.symbol] = Watch(mid)
+                    stock.in_use = True  # after a restart it may have no order, and its quotes must still be heard
+                dues = watch.dues
+                if not dues or (due_us < dues[0] and dues[0] > now_us + SECOND):
                     self._context.timers.set(_TIMER, trade.symbol, due_us)
-                heappush(watch.dues, due_us)
+                heappush(dues, due_us)
 
     def _ring(self, symbol: str) -> None:
         if watch := self.watched.get(symbol):

@@ -75,7 +75,7 @@ class Probing:
 
     def filled(self, trade: Trade, order: Order, stock: Stock) -> None:
         """As in DARK-5, only a block counts as a trade."""
-        if self._cases.tallies and trade.book == "block" and not trade.routed:
+        if trade.book == "block" and not trade.routed:
             for cause in (_CHANGES, _INVITATIONS):
                 self._cases.clear(cause, order.firm, stock)
 

@@ -140,6 +140,6 @@ def test_lim_10_a_quote_that_crosses_nothing_looks_at_no_order(monkeypatch):
     core = Book()
     core.buy("alpha", 100, "400.02"), core.buy("alpha", 100, peg="primary"), core.sell("beta", 100, peg="primary")
     looked = []
-    monkeypatch.setattr(limit_book.Queues, "in_priority", lambda *args: looked.append(args))
+    monkeypatch.setattr(limit_book.Queues, "within", lambda *args: looked.append(args))
     core.quote("400.1", "400.3"), core.quote("400", "400.1")
     assert looked == []

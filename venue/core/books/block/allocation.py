@@ -88,7 +88,8 @@ def fill_in_turn(quantity: int, contras: Iterable[Order], lot: int, minimum: int
     for order in contras:
         if quantity < minimum:
             break
-        share = min(quantity, room(order)) // lot * lot
+        most = room(order)
+        share = (most if most < quantity else quantity) // lot * lot
         if share < minimum or share < need(order):
             passed.append(_short(order, share, minimum))
         else:

@@ -13,7 +13,7 @@ from venue.core.market.exchange_rules import least_shares
 from venue.core.market.listing import Listing
 from venue.core.market.stock import Stock
 from venue.core.model.rows import Ending, Order
-from venue.core.model.terms import OPPOSITE, Side
+from venue.core.model.terms import IMMEDIATE, OPPOSITE, Side
 from venue.core.orders.book_side import BookSide, in_time_order
 from venue.core.orders.orders import UNFILLED, Orders
 from venue.core.orders.queue import EMPTY, Place, Queue, price_key
@@ -62,7 +62,7 @@ class BlockBook:
                 self._crossing.record(match, stock)
         if order.state != "open":
             return
-        if order.immediate and not order.round:
+        if order.time_in_force in IMMEDIATE and not order.round:
             self._orders.end(order, UNFILLED)
         else:
             self.rest(order, stock)
@@ -87,7 +87,7 @@ class BlockBook:
             self._orders.end(taker, UNFILLED)
 
     def rest(self, order: Order, stock: Stock) -> None:
-        if order.firm_up or order.immediate or order.routing == "away":
+        if order.firm_up or order.time_in_force in IMMEDIATE or order.routing == "away":
             return
         resting = self.by_symbol.get(stock.symbol)
         if resting is None:
@@ -196,7 +196,10 @@ class BlockBook:
     def _take(self, match: Match, stock: Stock, contras: list[Queue]) -> bool:
         if not self._crossing.allocate(match, stock, contras):
             return False
-        if must_firm_up(match.taker) or any(must_firm_up(order) for order, _ in match.shares):
+        is_conditional = must_firm_up(match.taker)
+        for order, _ in match.shares:
+            is_conditional = is_conditional or must_firm_up(order)
+        if is_conditional:
             self._rounds.open(match, stock)
         else:
             self._crossing.trade(match, stock)

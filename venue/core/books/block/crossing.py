@@ -1,6 +1,6 @@
 """One taker's match in the block book: whom it may meet, who gets what, and the trades (AUTO-3 to AUTO-8)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from venue.core.books.block.allocation import Shares, fill_in_turn, split_by_firm, split_equally
 from venue.core.books.block.sizes import need, offer, room
@@ -73,7 +73,7 @@ class Crossing:
 
     def allocate(self, match: Match, stock: Stock, contras: list[Queue], explain: bool = True) -> bool:
         """Fill in `match`, class by class. False if nothing can trade."""
-        taker, method = match.taker, stock.market.setup.allocation
+        taker = match.taker
         quantity, minimum = room(taker), stock.order_minimum
         if stock.market.setup.least_block:
             minimum = max(minimum, least_shares(stock, match.price))
@@ -82,15 +82,7 @@ class Crossing:
         for queues in self._classes(contras):
             if quantity < minimum:
                 break
-            most = min(quantity, offer(taker))
-            skip = Misfits(lambda kind: self._passes_over(match, kind, stock), most, minimum, explain).skip
-            lanes = self._groups(queues) if method == "split_by_firm" else [queues]
-            able = [self._able(match, stock, in_time_order(lane, match.worst, skip), most, minimum) for lane in lanes]
-            if method == "split_by_firm":
-                shares = split_by_firm(quantity, list(able), stock.lot, minimum, match.passed)
-            else:
-                share_out = split_equally if method == "split" else fill_in_turn
-                shares = share_out(quantity, able[0], stock.lot, minimum, match.passed)
+            shares = self._share_out(match, stock, queues, quantity, minimum, explain)
             match.shares += shares
             for _, share in shares:
                 quantity -= share
@@ -101,18 +93,19 @@ class Crossing:
 
     def record(self, match: Match, stock: Stock, round_id: str = "") -> None:
         rule = "AUTO-6" if stock.market.setup.allocation == "time" else "AUTO-5"
-        shares = [Share(order.id, quantity, rule) for order, quantity in match.shares] + match.passed[:MOST_PASSED]
-        now_us = self._context.now_us
-        self._context.emit(
+        context, shares = self._context, []
+        for order, quantity in match.shares:
+            shares.append(Share(order.id, quantity, rule))
+        context.emit(
             Allocation(
-                symbol=stock.symbol,
-                taker=match.taker.id,
-                price=match.price,
-                bid=stock.bid,
-                ask=stock.ask,
-                time_us=now_us,
-                shares=shares,
-                round=round_id,
+                stock.symbol,
+                match.taker.id,  # taker
+                match.price,
+                stock.bid,
+                stock.ask,
+                context.now_us,  # time_us
+                shares + match.passed[:MOST_PASSED] if match.passed else shares,
+                round_id,  # round
             )
         )
         if len(match.shares) > 1:
@@ -129,6 +122,22 @@ class Crossing:
                 self.on_traded.send(contra, stock)
         if match.taker.state == "open":
             self.on_traded.send(match.taker, stock)
+
+    def _share_out(
+        self, match: Match, stock: Stock, queues: list[Queue], quantity: int, minimum: int, explain: bool
+    ) -> Shares:
+        """Within one class."""
+        method, offered = stock.market.setup.allocation, offer(match.taker)
+        most = offered if offered < quantity else quantity
+        skip = Misfits(lambda kind: self._passes_over(match, kind, stock), most, minimum, explain).skip
+        if method == "split_by_firm":
+            firms: list[Iterable[Order]] = []
+            for group in self._groups(queues):
+                firms.append(self._able(match, stock, in_time_order(group, match.worst, skip), most, minimum))
+            return split_by_firm(quantity, firms, stock.lot, minimum, match.passed)
+        share_out = split_equally if method == "split" else fill_in_turn
+        able = self._able(match, stock, in_time_order(queues, match.worst, skip), most, minimum)
+        return share_out(quantity, able, stock.lot, minimum, match.passed)
 
     def _takes_partners(self, order: Order | Kind) -> bool:
         return self._firms[order.owner].elections["partners"] if order.partners is None else order.partners

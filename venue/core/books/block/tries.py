@@ -33,6 +33,7 @@ class Tries:
     def __init__(self, store: Store, listing: Listing) -> None:
         self._listing = listing
         self._table = store.table("tries", Tried)
+        self.tried = self._table.rows
         self.on_fresh_start: Signal[str, Stock, Side] = Signal()  # a firm's tries there are forgotten
 
     def is_exact(self, firm: str, stock: Stock, side: Side, sizes: Try) -> bool:
@@ -54,9 +55,9 @@ class Tries:
             least = least_shares(stock, stock.reference) if stock.reference else 0
             order.coarse = coarse(sizes, stock, max(stock.order_minimum, least))
 
-    def filled(self, trade: Trade, order: Order, stock: Stock) -> None:
+    def filled(self, trade: Trade, order: Order) -> None:
         """Only a block counts. One lot crossed with oneself in another book would cost nothing."""
-        if self._table.rows and trade.book == "block" and not trade.routed:
+        if not trade.routed and trade.book == "block":
             self._forget(_key(order.firm, order.symbol, order.side))
 
     def end_day(self, market: MarketDay) -> None:

@@ -1,13 +1,14 @@
 """The dark limit book: when orders take, and their trades (LIM-1, LIM-10)."""
 
 from venue.core.books.limit.planning import Plan, after_trade
-from venue.core.books.limit.queues import Queues, shape, showing, working_key
+from venue.core.books.limit.queues import Capped, Queues, in_priority, shape, showing, working_key
 from venue.core.firms.participants import Participants, keeps_apart
 from venue.core.kernel.context import Context
 from venue.core.market.listing import Listing
 from venue.core.market.stock import Stock
 from venue.core.model.events import MOST_PASSED, Allocation, Share
 from venue.core.model.rows import Order
+from venue.core.model.terms import IMMEDIATE
 from venue.core.orders.book_side import Misfits, merged
 from venue.core.orders.orders import UNFILLED, Orders
 from venue.core.orders.queue import EMPTY, Lane, Node, Queue, price_key
@@ -29,8 +30,8 @@ def _may_cross(one: int, other: int) -> bool:
 
 def _is_outside_band(stock: Stock) -> bool:
     """Whether all of the quote is (MKT-13)."""
-    close, bid, ask = stock.prev_close, stock.bid, stock.ask
-    if stock.market.setup.price_band_pct is None or not (close and bid and ask):
+    bid, ask = stock.bid, stock.ask
+    if stock.market.setup.price_band_pct is None or not ((close := stock.prev_close) and bid and ask):
         return False
     return not stock.in_band(min(max(close, bid), ask))
 
@@ -48,15 +49,15 @@ class LimitBook:
         contras = None if resting is None else resting.sells if order.side == "buy" else resting.buys
         if contras and _may_cross(price_key(order.side, order.limit), contras.bound) and self._can_match(stock):
             key = working_key(order, stock)
-            if contras.best_key(stock, -key) != EMPTY:
-                plan = self._plan(order, key, stock, contras)
+            if queues := contras.within(stock, -key):
+                plan = self._plan(order, key, stock, queues)
                 if plan.left and order.time_in_force == "fill_or_kill":
                     plan.passed += [Share(contra.id, 0, "ORD-6") for contra, _, _ in plan.trades[:MOST_PASSED]]
                     plan.trades = []
                 self._trade(order, key, stock, plan, resting=False)
         if order.state != "open":
             return
-        if order.immediate:
+        if order.time_in_force in IMMEDIATE:
             self._orders.end(order, UNFILLED)
         else:
             self.rest(order, stock)
@@ -102,7 +103,7 @@ class LimitBook:
         for (key, _, _), buyer in self._hopeful_buyers(resting, stock, -best_sell):
             likeness = (key, buyer.owner, buyer.firm, shape(buyer))
             if banded or likeness not in failed:
-                plan = self._plan(buyer, key, stock, sells, one_slice=True)
+                plan = self._plan(buyer, key, stock, sells.within(stock, -key), one_slice=True)
                 if plan.trades:
                     self._trade(buyer, key, stock, plan, resting=True)
                     return True
@@ -130,31 +131,35 @@ class LimitBook:
             ]
         )
 
-    def _plan(self, taker: Order, key: int, stock: Stock, contras: Queues, one_slice: bool = False) -> Plan:
+    def _plan(self, taker: Order, key: int, stock: Stock, contras: Capped, one_slice: bool = False) -> Plan:
         firms = self._firms
         most = 0 if _is_outside_band(stock) else taker.slice or taker.left
-        # A taker's minimum can fall as it trades, so small contras are stepped over only if it cannot trade at all.
+        least = self._least_of_use(taker, -key, contras) if taker.min_quantity else 0
+        misfits = Misfits(lambda kind: not most or keeps_apart(taker, kind, firms), most, least, True)
+        return Plan(taker, abs(key), stock, in_priority(contras, -key, misfits.skip), firms, one_slice)
+
+    def _least_of_use(self, taker: Order, worst: int, contras: Capped) -> int:
+        """A taker's minimum can fall as it trades, so small contras are stepped over only if it cannot trade at all."""
         least = min(taker.min_quantity, taker.left)
-        if least and any(
-            queue.sizes_to(-key).most_free >= least and not keeps_apart(taker, queue.kind, firms)
-            for queue, _ in contras.within(stock, -key)
-        ):
-            least = 0
-        skip = Misfits(lambda kind: not most or keeps_apart(taker, kind, firms), most, least, True).skip
-        return Plan(taker, abs(key), stock, contras.in_priority(stock, -key, skip), firms, one_slice)
+        can_trade = any(
+            queue.sizes_to(worst).most_free >= least and not keeps_apart(taker, queue.kind, self._firms)
+            for queue, _ in contras
+        )
+        return 0 if can_trade else least
 
     def _trade(self, taker: Order, key: int, stock: Stock, plan: Plan, resting: bool) -> None:
-        shares = [Share(contra.id, quantity, "LIM-5") for contra, quantity, _ in plan.trades] + plan.passed
-        now_us = self._context.now_us
-        self._context.emit(
+        context, shares = self._context, []
+        for contra, quantity, _ in plan.trades:
+            shares.append(Share(contra.id, quantity, "LIM-5"))
+        context.emit(
             Allocation(
-                symbol=stock.symbol,
-                taker=taker.id,
-                price=abs(key),
-                bid=stock.bid,
-                ask=stock.ask,
-                time_us=now_us,
-                shares=shares,
+                stock.symbol,
+                taker.id,  # taker
+                abs(key),  # price
+                stock.bid,
+                stock.ask,
+                context.now_us,  # time_us
+                shares + plan.passed,
             )
         )
         for contra, quantity, price in plan.trades:

@@ -44,12 +44,11 @@ class Plan:
         left, shown = taker.left, showing(taker)
         again: list[tuple[Place, Order, int, int]] = []  # contras to look at once more, with their left and shown
         too_small: list[tuple[Place, Order, int, int]] = []
-        head = next(contras, None)
-        while left and (head or again):
+        head = None  # the next of `contras`, once it has been fetched
+        while left and ((head := head or next(contras, None)) or again):
             if head and not (again and again[0][0] < head[0]):
                 place, contra = head
-                entry = (place, contra, contra.left, showing(contra))
-                head = next(contras, None)
+                entry, head = (place, contra, contra.left, showing(contra)), None
             else:
                 entry = heappop(again)
             place, contra, contra_left, contra_shown = entry
@@ -65,10 +64,10 @@ class Plan:
             else:
                 self.trades.append((contra, quantity, trade_price))
                 left, shown, new_slice = after_trade(taker, left, shown, quantity)
-                if new_slice and one_slice:
+                if not left or (new_slice and one_slice):
                     break
                 contra_left, contra_shown, requeued = after_trade(contra, contra_left, contra_shown, quantity)
-                if contra_left and left:
+                if contra_left:
                     place = (place[0], place[1], _NEW_SLICES + len(self.trades)) if requeued else place
                     heappush(again, (place, contra, contra_left, contra_shown))
                 if new_slice or left < taker.min_quantity:  # the taker can now meet those that it could not

@@ -15,6 +15,8 @@ from venue.core.model.terms import Peg, Side
 from venue.core.orders.book_side import BookSide, merged
 from venue.core.orders.queue import EMPTY, Lane, Queue, Shape, Skip, price_key
 
+Capped = list[tuple[Queue, int]]  # queues, each with the key of the keenest working price that it could have
+
 
 def showing(order: Order) -> int:
     return min(order.slice_left or order.slice, order.left) if order.slice else order.left
@@ -26,7 +28,8 @@ def shape(order: Order) -> Shape:
 
 def _far_key(stock: Stock, side: Side) -> int:
     """The key of the far side of a sound quote, which no working price goes through."""
-    return price_key(side, stock.ask if side == "buy" else stock.bid)
+    assert stock.bid is not None and stock.ask is not None
+    return -stock.ask if side == "buy" else stock.bid
 
 
 def peg_key(stock: Stock, side: Side, peg: Peg | None, offset: int) -> int:
@@ -44,6 +47,14 @@ def working_key(order: Order, stock: Stock) -> int:
     cap = _far_key(stock, side) if order.peg is None else peg_key(stock, side, order.peg, order.offset)
     key = price_key(side, order.limit)
     return key if key > cap else cap
+
+
+def in_priority(queues: Capped, worst: int, skip: Skip) -> Lane:
+    """Orders whose working prices are as keen as `worst`, best first. Finish with it before changing the book."""
+    lanes = []
+    for queue, cap in queues:
+        lanes.append(queue.walk(worst, cap, queue.kind.tier, skip))
+    return merged(lanes)
 
 
 class Queues:
@@ -92,8 +103,8 @@ class Queues:
                     break
         return best if best <= worst else EMPTY
 
-    def within(self, stock: Stock, worst: int) -> list[tuple[Queue, int]]:
-        """The queues that have a working price as keen as `worst`, each with the keenest that it could have."""
+    def within(self, stock: Stock, worst: int) -> Capped:
+        """The queues that have a working price as keen as `worst`."""
         groups = [(self._plain, _far_key(stock, self.side))]
         for peg, by_offset in self._pegged.items():
             for offset_key, group in _no_offset_first(by_offset):
@@ -101,11 +112,12 @@ class Queues:
                     groups.append((group, cap))
                 elif offset_key:
                     break
-        return [(queue, cap) for group, cap in groups if cap <= worst for queue in group.within(worst)]
-
-    def in_priority(self, stock: Stock, worst: int, skip: Skip | None = None) -> Lane:
-        """Orders whose working prices are as keen as `worst`, best first. Finish with it before changing the book."""
-        return merged([queue.walk(worst, cap, queue.kind.tier, skip) for queue, cap in self.within(stock, worst)])
+        queues = []
+        for group, cap in groups:
+            for queue in group.queues.values():
+                if cap <= worst and queue.best <= worst:
+                    queues.append((queue, cap))
+        return queues
 
     def _group_of(self, order: Order) -> BookSide | None:
         if order.peg is None or _is_market_peg(order):

@@ -7,7 +7,7 @@ from msgspec import Raw, field
 from venue.core.model.accounts import OrderAccounts
 from venue.core.model.echo import Echo
 from venue.core.model.rows.base import Row
-from venue.core.model.terms import Book, Function, OrderState, Peg, Pending, Routing, Side, TimeInForce
+from venue.core.model.terms import IMMEDIATE, Book, Function, OrderState, Peg, Pending, Routing, Side, TimeInForce
 
 NO_MID_YET: Final = 0  # as an arrival mid. None is that of a row from before they were kept
 
@@ -78,11 +78,11 @@ class Order(Row):
 
     @property
     def immediate(self) -> bool:
-        return self.time_in_force in ("immediate_or_cancel", "fill_or_kill")
+        return self.time_in_force in IMMEDIATE
 
     @property
     def average(self) -> int:
-        return (2 * self.value + self.filled) // (2 * self.filled) if self.filled else 0
+        return (self.value + self.filled // 2) // self.filled if self.filled else 0
 
     def allows(self, price: int) -> bool:
         limit = self.limit

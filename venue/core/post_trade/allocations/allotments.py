@@ -151,7 +151,9 @@ class Allotments:
 
     def holder_changed(self, trade: Trade) -> None:
         """A broker has been told of the trade or of its revision, or has rejected it."""
-        for allotment, fills in self._covering(trade) if trade.id in self._of_trade else ():
+        if trade.id not in self._of_trade:
+            return
+        for allotment, fills in self._covering(trade):
             for fill in fills:
                 fill.broker = _holder(trade)
             self._review(allotment)

@@ -39,7 +39,7 @@ class OrderInvitations:
         self._withdrawn = store.table("withdrawn_us", int)  # by order
         self.watched: dict[str, dict[str, dict[str, Order]]] = {}  # by symbol and then firm: its open orders
         self._fruitless: dict[str, dict[Search, object]] = {}  # by symbol: the circumstances in which each found nobody
-        self._elected: list[str] = []
+        self.elected: list[str] = []  # the firms whose orders invite
         self.find_orders()
         context.timers.on("invitation_due", self._look_again)
         context.timers.on("invitation_away", lambda key: self._look_again(invitations.by_id[key].order_id))
@@ -48,11 +48,11 @@ class OrderInvitations:
     def find_orders(self) -> None:
         """Call whenever elections may have changed."""
         self._fruitless.clear()
-        before, self._elected = (
-            self._elected,
+        before, self.elected = (
+            self.elected,
             [n for n, firm in self._firms.items() if firm.elections["algo_invitations"]],
         )
-        if before == self._elected:
+        if before == self.elected:
             return
         self.watched.clear()
         for order in self._orders.open():

@@ -14,7 +14,7 @@ from venue.core.market.day import MarketDay
 from venue.core.market.listing import Listing
 from venue.core.market.stock import Stock
 from venue.core.model.rows import Order
-from venue.core.model.terms import Book, Side
+from venue.core.model.terms import IMMEDIATE, Book, Side
 from venue.core.orders.orders import Orders
 from venue.core.orders.queue import NO_LIMIT, price_key
 
@@ -87,15 +87,16 @@ class Interest:
         stock = self._stocks.get(order.symbol)
         if stock is None:
             return 0
-        traded = max(order.filled - order.filled_elsewhere - order.done_before, 0)
-        worth = self._worth_usd(order, stock) if self._is_proved(order) else 0
-        return max(order.supplied_usd, worth, stock.usd(traded * order.average) or 0)
+        usd, traded = order.supplied_usd, order.filled - order.filled_elsewhere - order.done_before
+        if order.state == "open" and self._is_proved(order, stock):  # one that has ended was judged then
+            usd = max(usd, self._worth_usd(order, stock))
+        traded_usd = stock.usd(traded * order.average) if traded > 0 else None
+        return traded_usd if traded_usd and traded_usd > usd else usd
 
-    def watch(self, order: Order) -> None:
+    def watch(self, order: Order, stock: Stock) -> None:
         if order.indication or order.firm_up or order.routing == "away":
             return
-        if order.immediate:
-            stock = self._stocks[order.symbol]
+        if order.time_in_force in IMMEDIATE:
             if stock.mid and order.allows(stock.mid) and stock.can_match(order.book, self._context.now_us):
                 self._credit(order, stock)
             return
@@ -103,20 +104,20 @@ class Interest:
         watch.orders[order.id], watch.new[order.id] = (order, self._context.now_us), None
         if (order.book, order.side) not in watch.tracks:
             watch.tracks[order.book, order.side], watch.stopped = _Track(order.book, order.side), None
-        self._stirred[order.symbol] = self._stocks[order.symbol]  # so that its track is brought up to date
+        self._stirred[order.symbol] = stock  # so that its track is brought up to date
 
     def amending(self, order: Order, quantity: int) -> None:
         """More shares begin a new spell, and a new limit goes on with the old one."""
         since_us = self._eligible_since(order)
         self.done(order)
-        self.watch(order)
+        self.watch(order, self._stocks[order.symbol])
         if since_us is not None and quantity <= order.quantity and order.routing != "away":
             self._watches[order.symbol].orders[order.id] = order, since_us
 
     def done(self, order: Order) -> None:
         if (watch := self._watches.get(order.symbol)) and order.id in watch.orders:
-            if self._is_proved(order):
-                self._credit(order, self._stocks[order.symbol])
+            if self._is_proved(order, stock := self._stocks[order.symbol]):
+                self._credit(order, stock)
             del watch.orders[order.id]
             watch.new.pop(order.id, None)
 
@@ -156,7 +157,7 @@ class Interest:
     def _watch_again(self, order: Order) -> None:
         """An immediate order is judged as it comes, though it may stay open while an exchange has its shares."""
         if not order.immediate:
-            self.watch(order)
+            self.watch(order, self._stocks[order.symbol])
 
     def _judge_due(self, watch: _Watch, stock: Stock) -> None:
         now_us, spell_us = self._context.now_us, stock.market.setup.guidelines.eligible_us
@@ -165,15 +166,15 @@ class Interest:
         watch.new.clear()
         while watch.dues and watch.dues[0][0] <= now_us:
             if entry := watch.orders.get(key := heappop(watch.dues)[1]):
-                if self._is_proved(entry[0]):
+                if self._is_proved(entry[0], stock):
                     self._credit(watch.orders.pop(key)[0], stock)
                 else:
                     since_us = self._eligible_since(entry[0])
                     heappush(watch.dues, ((now_us if since_us is None else since_us) + spell_us, key))
 
-    def _is_proved(self, order: Order) -> bool:
+    def _is_proved(self, order: Order, stock: Stock) -> bool:
         """Whether a spell is complete that has not been counted."""
-        latest_us = self._context.now_us - self._stocks[order.symbol].market.setup.guidelines.eligible_us
+        latest_us = self._context.now_us - stock.market.setup.guidelines.eligible_us
         return order.entered_us <= latest_us and (self._eligible_since(order) or latest_us + 1) <= latest_us
 
     def _eligible_since(self, order: Order) -> int | None:

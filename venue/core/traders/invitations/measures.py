@@ -171,12 +171,12 @@ class Measures:
     def _add_orders(self, market: MarketDay, orders: Iterable[Order]) -> dict[str, Totals]:
         """Each firm's totals for its shelved orders and these."""
         totals = dict(self._shelved.rows.get(market.code, {}))
-        began_us, now_us = market.at_us(0), self._context.now_us
+        began_us, now_us = market.starts_us, self._context.now_us
         for order in orders:
             fresh = not (order.indication or order.firm_up or order.recalled or order.state == "refused")
             if fresh and order.market == market.code and (ended_us := order.ended_us or now_us) >= began_us:
                 usd, count, resting_us = totals.get(order.owner, (0, 0, 0))
-                rested_us = ended_us - max(order.entered_us, began_us)
+                rested_us = ended_us - (order.entered_us if order.entered_us > began_us else began_us)
                 supplied = self._interest.supplied_usd(order)
                 if not supplied and rested_us >= market.setup.guidelines.eligible_us:
                     rested_us = 0  # away from the market, it would only pad the average
@@ -187,7 +187,7 @@ class Measures:
         """The day so far, for each firm that did anything, or only for one. No shares are counted twice."""
         if not market.trading:
             return []
-        began_us = market.at_us(0)
+        began_us = market.starts_us
         usd, orders, resting_us = Counter[str](), Counter[str](), Counter[str]()
         own = [
             order for order in self._orders.by_id.values() if order.market == market.code and only in ("", order.owner)
