@@ -1,17 +1,19 @@
 """Prometheus metrics. They are taken once a batch or when scraped, and no label names a stock or an order (DARK-4)."""
 
-import asyncio
 import math
 import shutil
 import time
+from bisect import bisect_left
 from collections import Counter as Tally
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import get_args
 
 import structlog
-from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector, generate_latest
-from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client import CollectorRegistry, Counter, ProcessCollector, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
+from prometheus_client.utils import floatToGoString
 
 from venue.core.model.events import Alert
 from venue.core.model.terms import Doubt
@@ -25,6 +27,25 @@ _SECONDS = (0.00025, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 
 _COMMANDS = (1, 2, 5, 10, 25, 50, 100, 250, 500, 1000, 2000)
 
 
+class _Histogram(Collector):
+    """Scraped as the library's is. It is used on one thread and needs no lock, which was most of that one's cost."""
+
+    def __init__(self, name: str, meaning: str, bounds: tuple[float, ...]) -> None:
+        self._name, self._meaning, self._bounds = name, meaning, (*bounds, math.inf)
+        self._counts, self._sum = [0] * len(self._bounds), 0.0
+        self._created_s = time.time()
+
+    def observe(self, value: float) -> None:
+        self._counts[bisect_left(self._bounds, value)] += 1
+        self._sum += value
+
+    def collect(self) -> Iterator[Metric]:
+        buckets = list(zip(map(floatToGoString, self._bounds), accumulate(self._counts), strict=True))
+        family = HistogramMetricFamily(self._name, self._meaning, buckets, self._sum)
+        family.add_sample(f"{self._name}_created", {}, self._created_s)
+        yield family
+
+
 class Metrics(Collector):
     """Stands between the sequencer and the record, as its `Journal`, to time each batch."""
 
@@ -32,16 +53,13 @@ class Metrics(Collector):
         self.registry = registry = CollectorRegistry()
         self._record = record
         self._sequencer: Sequencer | None = None
-        self._answer = Histogram(
-            "venue_answer_seconds",
-            "From a batch's first command until its answers may leave.",
-            buckets=_SECONDS,
-            registry=registry,
+        self._answer = _Histogram(
+            "venue_answer_seconds", "From a batch's first command until its answers may leave.", _SECONDS
         )
-        self._sync = Histogram(
-            "venue_sync_seconds", "Encoding, writing and syncing a batch.", buckets=_SECONDS, registry=registry
-        )
-        self._size = Histogram("venue_batch_commands", "Commands in a batch.", buckets=_COMMANDS, registry=registry)
+        self._sync = _Histogram("venue_sync_seconds", "Encoding, writing and syncing a batch.", _SECONDS)
+        self._size = _Histogram("venue_batch_commands", "Commands in a batch.", _COMMANDS)
+        for histogram in (self._answer, self._sync, self._size):
+            registry.register(histogram)
         self._alerts = Counter("venue_alerts", "Alerts raised.", ["kind"], registry=registry)
         self.reloads = Counter("venue_reloads", "Reloads of the configuration.", ["result"], registry=registry)
         for result in ("applied", "refused"):
@@ -60,10 +78,7 @@ class Metrics(Collector):
         sealed_s = time.perf_counter()
         began_s = self._sequencer.began_s if self._sequencer else sealed_s
         await self._record.append(batch)
-        # Later, so that the batch's answers leave first.
-        asyncio.get_running_loop().call_soon(self._count, batch, began_s, sealed_s, time.perf_counter())
-
-    def _count(self, batch: Batch, began_s: float, sealed_s: float, stored_s: float) -> None:
+        stored_s = time.perf_counter()
         self._sync.observe(stored_s - sealed_s)
         if batch.steps:
             self._answer.observe(stored_s - began_s)
