@@ -132,13 +132,15 @@ def _serve():
     for module in ("service", "subcommands.run", "subcommands.verify"):
         importlib.import_module(f"venue.{module}")
     importlib.import_module("tests.crashes.steps")
+    from venue.record import record
     from venue.record.archivist import archive
     from venue.record.journal import tail_file, writer
 
     # Snapshots and history are written far more often than usual, so that crashes meet them.
     archive.LEAST_TAIL_WEIGHT, archive.TAIL_TO_SNAPSHOT, archive.GATHER_S = 100_000, 0, 0.02
-    # Likewise the tail fills, and the log is checkpointed.
+    # Likewise the tail fills, the log is checkpointed, and a batch is large enough for the thread.
     tail_file.TAIL_BYTES, writer.CHECKPOINT_PAGES = 2**17, 32
+    record.LARGE_BATCH_BYTES = 2**14
     gc.freeze()
     for line in sys.stdin:
         if not (pid := os.fork()):

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from venue.record.batch import Batch, Sent
 from venue.record.errors import RecordError, WriteFailed
 from venue.record.folder import Folder, replace_file
 from venue.record.history.history import History
-from venue.record.journal.entry import Entry, Head, encode_body
+from venue.record.journal.entry import Entry, Head, Sections, encode_body, encode_sections, pack_body
 from venue.record.journal.witnesses import check_witness, pack_head, remembered_heads
 from venue.record.journal.writer import Writer
 from venue.record.recovery.recovery import collector_paused, recover, weight
@@ -24,6 +25,7 @@ from venue.record.recovery.state import State
 
 log = structlog.get_logger()
 _MASS_CHANGE_ROWS = 5000
+LARGE_BATCH_BYTES = 2**16  # before it is packed, which is about 20 orders
 IDLE_S = 0.25  # with no entry for so long, the journal's tail is emptied
 
 
@@ -46,6 +48,7 @@ class Record:
         self._state: State | None = recovered.state
         self.archive = Archive(self._journal, recovered.tail_weight, bool(recovered.snapshot_fault))
         self.history = History(self.folder, self.archive)
+        self._storer = ThreadPoolExecutor(1, "record")
         self._idle_check: asyncio.TimerHandle | None = None
 
     @property
@@ -75,26 +78,46 @@ class Record:
         self._state = None
 
     async def append(self, batch: Batch) -> None:
-        """Commits on the caller's thread: nothing may leave before the sync, and a thread would only add its hops."""
-        self.store(self.encode(batch), mass_drops(batch.changes), batch.sent)
+        """One at a time. A large batch is packed and stored by a thread, while the loop goes on to the next.
+
+        A small one is stored here: nothing may leave before the sync, and a thread would only add its hops.
+        """
+        sections, time_us, dropped_rows = encode_sections(batch), self._time_of(batch), mass_drops(batch.changes)
+        size = sum(map(len, sections))
+        if size < LARGE_BATCH_BYTES:
+            self._pack_and_store(sections, time_us, batch.sent)
+        else:
+            storing = self._storer.submit(self._pack_and_store, sections, time_us, batch.sent)
+            try:
+                await asyncio.wrap_future(storing)
+            except asyncio.CancelledError:
+                wait([storing])  # so that whatever comes next finds it stored or not, and never half way
+                raise
+        self._note(self.head.number, weight(size, dropped_rows))
+
+    def _pack_and_store(self, sections: Sections, time_us: int, sent: list[Sent]) -> None:
+        self._journal.store(Entry.after(self.head, pack_body(sections, time_us)), sent=sent)
+
+    def _time_of(self, batch: Batch) -> int:
+        return batch.steps[-1][0] if batch.steps else self.time_us
 
     def encode(self, batch: Batch) -> Entry:
         """The entry that would come next."""
-        return Entry.after(self.head, encode_body(batch, batch.steps[-1][0] if batch.steps else self.time_us))
+        return Entry.after(self.head, encode_body(batch, self._time_of(batch)))
 
     def store(self, entry: Entry, dropped_rows: int = 0, sent: list[Sent] | None = None) -> None:
         self._journal.store(entry, sent=sent)
-        self._note(entry, dropped_rows)
+        self._note(entry.number, weight(entry.size, dropped_rows))
 
     def mirror(self, entries: list[Entry]) -> None:
         """Store entries that the core did not make, such as another node's, and keep the rows ready to be loaded."""
         assert self._state is not None
         self._journal.store(*entries)
         for entry in entries:
-            self._note(entry, self._state.apply(entry))
+            self._note(entry.number, weight(entry.size, self._state.apply(entry)))
 
-    def _note(self, entry: Entry, dropped_rows: int) -> None:
-        self.archive.note(entry.number, weight(entry, dropped_rows))
+    def _note(self, number: int, its_weight: int) -> None:
+        self.archive.note(number, its_weight)
         if self._idle_check is None:
             self._check_idle_later()
 
@@ -113,7 +136,7 @@ class Record:
         self, session: str, epoch: int, first_seq: int, last_seq: int, most_bytes: int
     ) -> list[Sent]:
         """Consecutive runs from the one that has `first_seq`, up to about `most_bytes`. Raises MissingSegment."""
-        recent = self._journal.sent_index.recent(session, epoch)
+        recent = self._journal.recent_runs(session, epoch)
         return await asyncio.to_thread(
             read_sent, self.folder, recent, Wanted(session, epoch, first_seq, last_seq, most_bytes)
         )
@@ -125,6 +148,7 @@ class Record:
         with opened:
             self.history.close()
             await self.archive.stop()
+            self._storer.shutdown()
             if self._idle_check:
                 self._idle_check.cancel()
             if self.head.number:

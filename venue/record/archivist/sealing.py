@@ -56,8 +56,8 @@ class Sealing:
         return [self._keep_doing(due, step) for due, step in steps]
 
     def note_stored(self) -> None:
-        if self._journal.closed != self._closed:
-            self._closed = self._journal.closed
+        if (closed := self._journal.closed) != self._closed:
+            self._closed = closed
             self._may_file.set()
 
     def note_indexed(self, number: int) -> None:
@@ -90,9 +90,10 @@ class Sealing:
 
     async def _trim(self) -> None:
         while self.filed:
-            began_s = time.perf_counter()
-            if not self._journal.trim():
-                return
+            with self._journal.lock:  # first, as waiting for a batch is not trimming
+                began_s = time.perf_counter()
+                if not self._journal.trim():
+                    return
             await asyncio.sleep(REST_TO_TRIM * (time.perf_counter() - began_s))
 
     async def _move(self) -> None:

@@ -2,6 +2,7 @@
 
 import hashlib
 import struct
+import threading
 from typing import NamedTuple
 
 import msgspec
@@ -9,6 +10,7 @@ import zstandard
 
 from venue.record.batch import Batch, Sent
 
+Sections = tuple[bytes, bytes, bytes]  # steps, changes and sent messages
 # The body begins with the venue's time and the sizes of its first two sections; the third is the rest.
 _HEADER = struct.Struct("<qII")
 _encode_json = msgspec.json.Encoder().encode  # amounts can exceed MessagePack's 64 bits
@@ -16,7 +18,16 @@ _encode_sent = msgspec.msgpack.Encoder().encode
 _decode_sent = msgspec.msgpack.Decoder(list[Sent]).decode
 # Compressing a large section costs less than writing and hashing the bytes that it saves.
 _LEAST_PACKED_BYTES = 4096
-_compress = zstandard.ZstdCompressor(level=1).compress
+
+
+class _Packer(threading.local):
+    """A compressor is for one thread at a time."""
+
+    def __init__(self) -> None:
+        self.compress = zstandard.ZstdCompressor(level=1).compress
+
+
+_packer = _Packer()
 
 
 class Head(NamedTuple):
@@ -81,13 +92,21 @@ def origin(kind: str) -> Head:
     return Head(0, hashlib.sha256(f"block-venue {kind}".encode()).digest())
 
 
+def encode_sections(batch: Batch) -> Sections:
+    return _encode_json(batch.steps), _encode_json(batch.changes), _encode_sent(batch.sent)
+
+
+def pack_body(sections: Sections, time_us: int) -> bytes:
+    steps, changes, sent = map(_pack, sections)
+    return b"".join((_HEADER.pack(time_us, len(steps), len(changes)), steps, changes, sent))
+
+
 def encode_body(batch: Batch, time_us: int) -> bytes:
-    steps, changes = _pack(_encode_json(batch.steps)), _pack(_encode_json(batch.changes))
-    return b"".join((_HEADER.pack(time_us, len(steps), len(changes)), steps, changes, _pack(_encode_sent(batch.sent))))
+    return pack_body(encode_sections(batch), time_us)
 
 
 def _pack(section: bytes) -> bytes:
-    return section if len(section) < _LEAST_PACKED_BYTES else _compress(section)
+    return section if len(section) < _LEAST_PACKED_BYTES else _packer.compress(section)
 
 
 def _is_packed(section: memoryview) -> bool:

@@ -18,9 +18,10 @@ from venue.record.journal.tail_file import entries_in, read_tail, sync_tail, tai
 _SEGMENT_TYPES = (int, int, int, bytes, bytes, int, int)
 
 
-def connect(path: Path, options: str = "mode=rw") -> sqlite3.Connection:
+def connect(path: Path, options: str = "mode=rw", one_thread: bool = True) -> sqlite3.Connection:
     """Never creates the file, and leaves transactions to the caller."""
-    db = sqlite3.connect(f"{path.absolute().as_uri()}?{options}", uri=True, isolation_level=None, timeout=10)
+    uri = f"{path.absolute().as_uri()}?{options}"
+    db = sqlite3.connect(uri, uri=True, isolation_level=None, timeout=10, check_same_thread=one_thread)
     # macOS's plain fsync stops at the drive's cache. Readers need it too: the last to close checkpoints the log.
     db.execute("PRAGMA fullfsync = ON")
     return db

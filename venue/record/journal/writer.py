@@ -7,8 +7,11 @@ to a file, and then they are trimmed from this one, whose room the next entries 
 """
 
 import sqlite3
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
 
 from venue.record.batch import Sent
 from venue.record.errors import RecordError, WriteFailed
@@ -19,7 +22,7 @@ from venue.record.journal.migration import prepare
 from venue.record.journal.reader import Journal, connect
 from venue.record.journal.schema import INSERT_ENTRY, INSERT_INDEX, INSERT_SEGMENT
 from venue.record.journal.segments import DAY_US
-from venue.record.journal.sent_index import SPAN, SentIndex, decode_runs
+from venue.record.journal.sent_index import SPAN, Run, SentIndex, decode_runs
 from venue.record.journal.tail_file import TailWriter
 
 # A commit waits for a checkpoint, so a short log keeps that stall short. No other connection may run one instead:
@@ -31,11 +34,17 @@ TRIM_INDEX_ROWS = 16  # each may be on a page of its own
 
 
 class Writer(Journal):
-    """The caller holds the folder's lock."""
+    """The caller holds the folder's lock.
 
-    _connect = staticmethod(connect)
+    One thread may be in `store` while another uses the rest, which waits for it and so sees nothing that is unsynced.
+    """
+
+    @staticmethod
+    def _connect(path: Path) -> sqlite3.Connection:
+        return connect(path, one_thread=False)
 
     def __init__(self, folder: Folder, sandbox: bool, segment_bytes: int) -> None:
+        self.lock = threading.RLock()
         check_log(folder.journal)
         rewrite_log(folder.journal)
         prepare(folder, sandbox)
@@ -54,12 +63,32 @@ class Writer(Journal):
 
     def close(self) -> None:
         """The tail stays only if the live file cannot take its entries."""
-        with suppress(WriteFailed, OSError):
-            self.empty_tail()
-            self.tail_path.unlink()
-        self._failure = WriteFailed(f"{self.path} is closed")
-        self._tail.close()
-        super().close()
+        with self.lock:
+            with suppress(WriteFailed, OSError):
+                self.empty_tail()
+                self.tail_path.unlink()
+            self._failure = WriteFailed(f"{self.path} is closed")
+            self._tail.close()
+            super().close()
+
+    @property
+    def closed(self) -> int:
+        """The last entry of the closed segments."""
+        with self.lock:
+            return self._closed
+
+    def recent_runs(self, session: str, epoch: int) -> list[Run]:
+        """The session's part of the index that is not stored yet."""
+        with self.lock:
+            return self._sent_index.recent(session, epoch)
+
+    def query(self, statement: str, *values: object) -> list[Any]:
+        with self.lock:
+            return super().query(statement, *values)
+
+    def _read(self, first: int, last: int) -> list[Entry]:
+        with self.lock:
+            return super()._read(first, last)
 
     def _configure(self) -> None:
         if self.query("PRAGMA journal_mode = WAL") != [("wal",)]:
@@ -77,13 +106,13 @@ class Writer(Journal):
 
     def _find_the_end(self) -> None:
         last, closed = self.last_written(), self.last_segment()
-        self.closed = closed.last if closed else 0  # the last entry of the closed segments
+        self._closed = closed.last if closed else 0
         self.head = self.head_at(last)
-        self.time_us = self.entry(last).time_us if last > self.closed else closed.last_us if closed else 0
-        self.sent_index = SentIndex()
+        self.time_us = self.entry(last).time_us if last > self._closed else closed.last_us if closed else 0
+        self._sent_index = SentIndex()
         self._open_bytes: int = self.query("SELECT open_bytes FROM venue")[0][0]
-        for entry in self.entries(self.head_at(max(last - last % SPAN, self.closed)), last):
-            self.sent_index.add(entry)
+        for entry in self.entries(self.head_at(max(last - last % SPAN, self._closed)), last):
+            self._sent_index.add(entry)
             self._open_bytes += len(entry.body)
 
     def _renew_tail(self) -> TailWriter:
@@ -102,28 +131,30 @@ class Writer(Journal):
 
         Given with a lone entry, `sent` saves unpacking its messages again.
         """
-        if self._failure:
-            raise self._failure
-        head = self.head
-        for entry in entries:
-            if (entry.number - 1, entry.previous) != head:
-                raise RecordError(f"entry {entry.number} does not follow entry {head.number} of {self.path}")
-            head = entry.head
-        try:
-            if len(entries) == 1 and self._add_to_tail(entries[0]):
-                self._note(entries[0], sent)
-            else:
-                self._commit(entries, sent)
-        except (sqlite3.Error, RecordError, OSError) as error:
-            path, cause = (self.tail_path, error.strerror) if isinstance(error, OSError) else (self.path, error)
-            self._failure = WriteFailed(f"cannot store entry {head.number} in {path}: {cause}")
-            raise self._failure from None
-        self.head = head
+        with self.lock:
+            if self._failure:
+                raise self._failure
+            head = self.head
+            for entry in entries:
+                if (entry.number - 1, entry.previous) != head:
+                    raise RecordError(f"entry {entry.number} does not follow entry {head.number} of {self.path}")
+                head = entry.head
+            try:
+                if len(entries) == 1 and self._add_to_tail(entries[0]):
+                    self._note(entries[0], sent)
+                else:
+                    self._commit(entries, sent)
+            except (sqlite3.Error, RecordError, OSError) as error:
+                path, cause = (self.tail_path, error.strerror) if isinstance(error, OSError) else (self.path, error)
+                self._failure = WriteFailed(f"cannot store entry {head.number} in {path}: {cause}")
+                raise self._failure from None
+            self.head = head
 
     def empty_tail(self) -> None:
         """Commit the entries that only the tail has."""
-        if self._in_tail or self._failure:
-            self.store()
+        with self.lock:
+            if self._in_tail or self._failure:
+                self.store()
 
     def _add_to_tail(self, entry: Entry) -> bool:
         """Not one that changes the index or the catalogue, so that those are always as of the last entry."""
@@ -152,18 +183,18 @@ class Writer(Journal):
         return self._open_bytes >= self.segment_bytes or (is_new_day and self._open_bytes > 0)
 
     def _note(self, entry: Entry, sent: list[Sent] | None) -> None:
-        self.sent_index.add(entry, sent)
+        self._sent_index.add(entry, sent)
         self._open_bytes += len(entry.body)
         self.time_us = entry.time_us
 
     def _close_open_segment(self, last: int) -> None:
         before = self.last_segment()
-        self.db.execute(INSERT_SEGMENT, self.as_segment(before.number + 1 if before else 1, self.closed + 1, last))
-        self.closed, self._open_bytes = last, 0
+        self.db.execute(INSERT_SEGMENT, self.as_segment(before.number + 1 if before else 1, self._closed + 1, last))
+        self._closed, self._open_bytes = last, 0
         self._store_index()
 
     def _store_index(self) -> None:
-        self.db.executemany(INSERT_INDEX, self.sent_index.take_rows())
+        self.db.executemany(INSERT_INDEX, self._sent_index.take_rows())
         self.db.execute("UPDATE venue SET open_bytes = ?", (self._open_bytes,))
 
     def _make_room(self, coming_bytes: int) -> None:
@@ -197,16 +228,17 @@ class Writer(Journal):
 
     @contextmanager
     def _changing(self, size: int) -> Iterator[None]:
-        if self._failure:
-            raise self._failure
-        try:
-            self._make_room(size)
-            self.db.execute("BEGIN IMMEDIATE")
-            yield
-            self.db.execute("COMMIT")
-        except sqlite3.Error as error:
-            self._failure = WriteFailed(f"cannot write {self.path}: {error}")
-            raise self._failure from None
+        with self.lock:
+            if self._failure:
+                raise self._failure
+            try:
+                self._make_room(size)
+                self.db.execute("BEGIN IMMEDIATE")
+                yield
+                self.db.execute("COMMIT")
+            except sqlite3.Error as error:
+                self._failure = WriteFailed(f"cannot write {self.path}: {error}")
+                raise self._failure from None
 
 
 def _body_bytes(entries: Sequence[Entry]) -> int:

@@ -9,7 +9,6 @@ from msgspec import Struct
 
 from venue.record.errors import Damaged
 from venue.record.folder import Folder
-from venue.record.journal.entry import Entry
 from venue.record.journal.reader import Journal
 from venue.record.journal.witnesses import check_witness
 from venue.record.recovery.snapshot import claimed_number, read_snapshot
@@ -26,9 +25,9 @@ class Recovered(Struct):
     snapshot_fault: str = ""
 
 
-def weight(entry: Entry, dropped_rows: int) -> int:
-    """How much an entry adds to the next start-up, until a snapshot covers it."""
-    return entry.size + _ENTRY_WEIGHT + dropped_rows * _DROPPED_ROW_WEIGHT
+def weight(size: int, dropped_rows: int) -> int:
+    """How much an entry of this `size` adds to the next start-up, until a snapshot covers it."""
+    return size + _ENTRY_WEIGHT + dropped_rows * _DROPPED_ROW_WEIGHT
 
 
 def recover(folder: Folder, journal: Journal, last: int) -> Recovered:
@@ -44,7 +43,7 @@ def recover(folder: Folder, journal: Journal, last: int) -> Recovered:
             recovered.state = snapshot
             break
     for entry in journal.entries(recovered.state.head, last):
-        recovered.tail_weight += weight(entry, recovered.state.apply(entry))
+        recovered.tail_weight += weight(entry.size, recovered.state.apply(entry))
     return recovered
 
 
