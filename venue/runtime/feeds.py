@@ -6,30 +6,33 @@ acceptances wait outside the core, so that each gets its usual answer.
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Protocol
 
-from venue.core.market.lines import Lines
-from venue.core.model.commands import Command, FeedPace
+from venue.core.market.listing import Listing
+from venue.core.model.commands import Command, FeedPace, MarketData
 from venue.core.model.terms import Pace
 from venue.core.model.units import SECOND
+from venue.runtime.backlog import Backlog
 from venue.runtime.stopped import Stopped
 
 # A busy feed always has a message on the way. After this long, one read that took all there was will do.
 PATIENCE_S = 0.005
+MOST_BACKLOG_S = 0.2  # for which the core may go without news of a feed that is being read
 _POLL_S = 0.02
 
 
 class Input(Protocol):
     """A feed's connection."""
 
-    @property
     def is_incomplete(self) -> bool:
         """What has been read shows that more is to come."""
 
-    @property
     def has_unread(self) -> bool: ...
+
+    def submit(self, command: Command, message: str) -> None:
+        """Give the core a command that came of this message."""
 
     @property
     def catch_up_us(self) -> int: ...
@@ -39,11 +42,17 @@ class Reading:
     """One feed, while it is logged on."""
 
     def __init__(
-        self, session: str, source: Input, submit: Callable[[Command], object], wake: Callable[[], None]
+        self,
+        session: str,
+        source: Input,
+        backlog: Backlog,
+        submit: Callable[[Command], object],
+        wake: Callable[[], None],
     ) -> None:
         self.pace: Pace = "current"
         self._session, self._input, self._submit, self._wake = session, source, submit, wake
-        self._since_s = 0.0
+        self._backlog = backlog
+        self._since_s = self._handed_s = 0.0
         self._poll: asyncio.TimerHandle | None = None
 
     @property
@@ -51,16 +60,38 @@ class Reading:
         return 0 if self.pace == "current" else time.monotonic() - self._since_s
 
     def look(self) -> None:
-        if self.pace == "current" and (self._input.is_incomplete or self._input.has_unread):
-            self._since_s = time.monotonic()
-            self._tell("reading")
-            self._poll = self._poll or asyncio.get_running_loop().call_later(_POLL_S, self._polled)
+        if self.pace == "current" and (self._input.has_unread() or self._input.is_incomplete()):
+            self._fall_behind()
+
+    def take(self, commands: Iterable[Command], message: str) -> None:
+        """Quotes wait for the end of the turn at least. Anything else goes in now, after them."""
+        for command in commands:
+            if type(command) is MarketData:
+                self._backlog.add(command, message)
+            else:
+                self.hand_over()
+                self.look()
+                self._input.submit(command, message)
+
+    def hand_over(self) -> None:
+        """Tell the core all that has been read, though more follows."""
+        if self._backlog.by_symbol:
+            self._fall_behind()
+            self._empty_backlog()
+
+    def end_turn(self) -> None:
+        self.look()
+        if self.pace == "current" and self._backlog.by_symbol:
+            if self._backlog.has_replaced_news:
+                self._fall_behind()
+            self._empty_backlog()
 
     def read_out(self, at_once: bool) -> None:
         """All that has come is taken. `at_once` means that it came in one read, and took one turn."""
-        if self.pace == "current" or self._input.is_incomplete:
+        if self.pace == "current" or self._input.is_incomplete():
             return
-        if (at_once and self.behind_s > PATIENCE_S) or not self._input.has_unread:
+        if (at_once and self.behind_s > PATIENCE_S) or not self._input.has_unread():
+            self._empty_backlog()
             self._tell("current")
             self._wake()
 
@@ -68,11 +99,25 @@ class Reading:
         if self._poll:
             self._poll.cancel()
 
+    def _fall_behind(self) -> None:
+        if self.pace == "current":
+            self._since_s = self._handed_s = time.monotonic()
+            self._tell("reading")
+            self._poll = self._poll or asyncio.get_running_loop().call_later(_POLL_S, self._polled)
+
+    def _empty_backlog(self) -> None:
+        self._handed_s, submit = time.monotonic(), self._input.submit
+        for news, message in self._backlog.take():
+            submit(news, message)
+
     def _polled(self) -> None:
         self._poll = None
         with suppress(Stopped):
             self.read_out(at_once=False)
-            if self.pace == "reading" and self.behind_s * SECOND >= self._input.catch_up_us:
+            is_late = self.pace == "reading" and self.behind_s * SECOND >= self._input.catch_up_us
+            if is_late or time.monotonic() - self._handed_s >= MOST_BACKLOG_S:
+                self._empty_backlog()
+            if is_late:
                 self._tell("late")
                 self._wake()
             if self.pace != "current":
@@ -84,13 +129,13 @@ class Reading:
 
 
 class Feeds:
-    def __init__(self, submit: Callable[[Command], object], lines: Lines) -> None:
-        self._submit, self._lines = submit, lines
+    def __init__(self, submit: Callable[[Command], object], listing: Listing) -> None:
+        self._submit, self._stocks, self._lines = submit, listing.stocks, listing.lines
         self.readings: dict[str, Reading] = {}  # by session
         self._waiting: list[Callable[[], None]] = []
 
     def add(self, session: str, source: Input) -> Reading:
-        reading = self.readings[session] = Reading(session, source, self._submit, self._wake)
+        reading = self.readings[session] = Reading(session, source, Backlog(self._stocks), self._submit, self._wake)
         return reading
 
     def remove(self, session: str) -> None:
@@ -105,11 +150,12 @@ class Feeds:
 
     def hold(self, symbol: str) -> bool:
         """Whether a trade in this stock must wait. One that no feed has quoted yet waits for them all."""
-        behind = [session for session, reading in self.readings.items() if reading.pace == "reading"]
-        if not behind:
-            return False
-        stock = self._lines.lookup(symbol)
-        return stock is None or not stock.source.session or stock.source.session in behind
+        for session, reading in self.readings.items():
+            if reading.pace == "reading":
+                stock = self._lines.lookup(symbol)
+                if stock is None or stock.source.session in ("", session):
+                    return True
+        return False
 
     def when_read(self, action: Callable[[], None]) -> None:
         """Call it once, as soon as some feed stops holding trades, and before anything more is read."""

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from venue.core.engine import Engine
 from venue.core.kernel.store import Changes
-from venue.core.model.commands import Command, Tick
+from venue.core.model.commands import Command, FeedPace, MarketData, Tick
 from venue.core.model.events import Event
 from venue.core.model.units import SECOND
 from venue.record.batch import Batch
@@ -17,6 +17,8 @@ from venue.runtime.stopped import Stopped
 
 # Once this many commands wait for the disk, adapters stop reading until they are stored.
 MOST_UNSTORED = 2000
+# A quote from which nothing follows is owed no sync of its own. So many wait so long for another command's.
+MOST_QUIET, MOST_QUIET_S = 128, 0.1
 
 
 class Journal(Protocol):
@@ -36,10 +38,10 @@ class Sequencer:
 
     def __init__(self, engine: Engine, journal: Journal, clock: Clock) -> None:
         self.engine, self.clock = engine, clock
-        self.feeds = Feeds(self.submit, engine.listing.lines)
+        self.feeds = Feeds(self.submit, engine.listing)
         self.outlets: list[Outlet] = []
         self.batch = Batch()
-        self.began_s = 0.0  # when the batch's first command came, by `time.perf_counter`
+        self.began_s = 0.0  # when the batch became due, by `time.perf_counter`
         self.fatal_command: Command | None = None  # the one on which the core failed
         self.last_words: Changes = {}  # an outlet's rows about that command: all that is stored after it
         self._journal = journal
@@ -49,6 +51,7 @@ class Sequencer:
         self._failure: BaseException | None = None
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_us: int | None = None
+        self._lingering: asyncio.TimerHandle | None = None
 
     @property
     def full(self) -> bool:
@@ -62,9 +65,8 @@ class Sequencer:
         """Give the command its place in the order of events. Nothing that it returns may leave before `stored`."""
         if self._failure:
             raise Stopped from self._failure
-        if not self.batch.steps:
-            self.began_s = time.perf_counter()
-        now_us = self.clock.now_us()
+        is_first = not self._due.is_set()
+        began_s, now_us = time.perf_counter() if is_first else 0, self.clock.now_us()
         try:
             events = self.engine.handle(command, now_us)
         except Exception as error:
@@ -73,20 +75,27 @@ class Sequencer:
             self._due.set()
             raise Stopped from error
         self.batch.steps.append((now_us, command, events))
-        self._due.set()
+        if is_first:
+            self.began_s = began_s
+            if events or type(command) not in (MarketData, FeedPace) or len(self.batch.steps) >= MOST_QUIET:
+                self._due.set()
+            elif self._lingering is None:
+                self._lingering = asyncio.get_running_loop().call_later(MOST_QUIET_S, self._lingered)
         return events
 
     def wake(self) -> None:
         """Have a batch sealed soon, for an outlet that has something of its own to store."""
-        self._due.set()
+        if not self._due.is_set():
+            self.began_s = time.perf_counter()
+            self._due.set()
 
     async def stored(self) -> None:
         """Wait until all that has been submitted is durable and handed to the outlets."""
         if self._failure:
             raise Stopped from self._failure
-        if self._storing or self._due.is_set():
+        if self._storing or self._due.is_set() or self.batch.steps:
             self._waiters.append(waiter := asyncio.get_running_loop().create_future())
-            self._due.set()
+            self.wake()
             await waiter
 
     async def run(self) -> None:
@@ -125,6 +134,11 @@ class Sequencer:
         for release in releases:
             if release:
                 release()
+
+    def _lingered(self) -> None:
+        self._lingering = None
+        if self.batch.steps:
+            self.wake()
 
     def _set_alarm(self) -> None:
         due_us = self.engine.next_timer_us

@@ -52,6 +52,9 @@ class Counter:
     def receive(self, _):
         self.turns[-1] += 1
 
+    def end_turn(self):
+        pass
+
     def read_out(self, at_once):
         pass
 

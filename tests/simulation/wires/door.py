@@ -39,7 +39,9 @@ class Door:
         with patch.object(peer, "Complaints", partial(Complaints, clock_s=lambda: self.now / SECOND)):
             self.peers = {name: Broker(settings(name, "broker"), SimpleNamespace(), Table({})) for name in BROKERS}
             feed = settings(FEED, "feed", depth=self.world.feed_habits.depth)
-            self.peers[FEED] = Feed(feed, SimpleNamespace(), self.config, engine.listing.lines, lambda: self.now)
+            self.peers[FEED] = Feed(
+                feed, SimpleNamespace(comp_id="VENUE"), self.config, engine.listing.lines, lambda: self.now
+            )
         self.feed = None
 
     def configure(self, instruments):
@@ -73,6 +75,9 @@ class Door:
             self.seq += 1
             header = [f"35={kind}", f"34={self.seq}", f"49={session}", f"52={timestamp(self.now)}", "56=VENUE"]
             text = frame(VERSION, SOH.join([*header, *fields, ""])).decode("latin-1")
+            if session == FEED and (skimmed := translator.skim(text, lambda *_: True)) is not None:
+                commands += skimmed
+                continue
             message = parse_leniently(text, checked_tags(VERSION))
             try:
                 commands += translator.read(message)

@@ -8,10 +8,24 @@ from venue.core.market.listing import Listing
 from venue.core.market.stock import NO_SOURCE, Source, Stock
 from venue.core.model.commands import MarketData
 from venue.core.model.terms import Doubt
-from venue.core.model.units import PERCENT, is_far
+from venue.core.model.units import MOST_PRICE, PERCENT, is_far
 
 _JUMP = "jump"
 _HOLDING_UP: dict[Doubt | None, str] = {"wide": "is too wide", "jump": "has jumped, and no sale has confirmed it"}
+NO_RANGE = (1, 0)
+
+
+def calm_range(stock: Stock) -> tuple[int, int]:
+    """Prices within which no run of quotes from its present feed is too wide or a jump, whichever are left out."""
+    if stock.source.pace == "late":
+        return 1, MOST_PRICE  # none is judged
+    if stock.mid is None:
+        return NO_RANGE
+    setup = stock.market.setup
+    limits = [pct for pct in (setup.max_spread_pct, setup.max_jump_pct) if pct is not None]
+    most_pct = min(limits, default=PERCENT)
+    reach = stock.mid * most_pct // (2 * PERCENT + most_pct)  # so that its top is not far from its bottom
+    return stock.mid - reach, stock.mid + reach
 
 
 class Quotes:

@@ -52,7 +52,7 @@ class Witness:
         fields = _fields(body)
         text = fields.pop("58", "the message is not valid")
         if message is None or fields.get("45", "").lstrip("0") != str(message.seq):  # one that waited behind a gap
-            message = Inbound(fields.get("372", ""), {"34": fields.get("45", "")}, [], "", 0)
+            message = Inbound(fields.get("372", ""), {"34": fields.get("45", "")}, [], [], "")
         elif fields.get("373") in ("9", "10"):
             text = f"{text}: {self._header_fault(message)}"
         elif message.kind == "4" and "371" not in fields:

@@ -24,6 +24,8 @@ class Reader(Protocol):
 
     def receive(self, text: str) -> None: ...
 
+    def end_turn(self) -> None: ...
+
     def read_out(self, at_once: bool) -> None:
         """It has been given every whole message. `at_once` means that they came in one read, and took one turn."""
 
@@ -74,7 +76,6 @@ class Connection(asyncio.Protocol):
         certificate = self._transport.get_extra_info("peercert") or {}
         return [attribute for part in certificate.get("subject", ()) for attribute in part]
 
-    @property
     def has_unread(self) -> bool:
         """TLS keeps what it had when reading was paused, and hands it over only in the loop's next turn."""
         return self._paused or self._resuming or bool(self._socket.poll(0))
@@ -176,6 +177,7 @@ class Connection(asyncio.Protocol):
             if self._framer.garbled:
                 self._reader.garbled(self.fault)
             if text is None:
+                self._reader.end_turn()
                 self._read_out()
                 return
             self.run += 1
@@ -185,6 +187,7 @@ class Connection(asyncio.Protocol):
                 break
         if self._reader:
             self._pause(True)
+            self._reader.end_turn()
             if self._framer.garbled or (text and len(text) > LONG_MESSAGE_BYTES):
                 self._loop.call_later(turn.rest * (time.perf_counter() - began_s), self._read)
             else:

@@ -64,7 +64,7 @@ class Peer:
         reader = requests.readers.get(message.kind)
         if reader is None:
             return self._read_other(message)
-        if message.size > MOST_TEXT_BYTES:
+        if len(message.text) > MOST_TEXT_BYTES:
             self._check_lengths(message)
         command = reader(message)
         if self.settings.rate_limit is not None:
@@ -195,7 +195,7 @@ class Peer:
 
     def _check_lengths(self, message: Inbound) -> None:
         fields = message.fields
-        if max(map(len, message.parts)) > MOST_TEXT_BYTES:
+        if max(map(len, message.values)) > MOST_TEXT_BYTES:
             for tag in (*_KEPT_TAGS, *sorted(ROUTING_TAGS), str(self.settings.conditional_tags.firm_up_id_tag)):
                 if len(fields.get(tag, "")) > MOST_TEXT_BYTES:
                     raise Unreadable("malformed", f"tag {tag} is longer than {MOST_TEXT_BYTES} bytes")

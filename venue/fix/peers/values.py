@@ -120,13 +120,17 @@ def read_average(text: str, name: str) -> int:
 def read_time_us(text: str, name: str) -> int:
     try:
         if match := _TIME.fullmatch(text):
-            minute = datetime.strptime(match[1], "%Y%m%d-%H:%M").replace(tzinfo=UTC)
-            time_us = (int(minute.timestamp()) + int(match[2])) * SECOND + int((match[3] or "").ljust(6, "0")[:6])
+            time_us = (_minute_s(match[1]) + int(match[2])) * SECOND + int((match[3] or "").ljust(6, "0")[:6])
             if time_us > 0:
                 return min(time_us, _LAST_TIME_US)
     except ValueError:
         pass
     raise Unreadable("malformed", f"{name} must be a time in UTC after 1970, as YYYYMMDD-HH:MM:SS")
+
+
+@lru_cache(maxsize=256)
+def _minute_s(text: str) -> int:
+    return int(datetime.strptime(text, "%Y%m%d-%H:%M").replace(tzinfo=UTC).timestamp())
 
 
 def read_date(text: str, name: str) -> date:

@@ -16,6 +16,7 @@ from venue.fix.diagnosis.logbook import Logbook
 from venue.fix.diagnosis.witness import COMPLAINTS, Witness
 from venue.fix.door.connection import Connection
 from venue.fix.door.turns import LONG, Turn
+from venue.fix.peers.feeds.feed import Feed
 from venue.fix.peers.peer import Peer
 from venue.fix.peers.routes import read_route
 from venue.fix.peers.values import Unreadable
@@ -26,6 +27,7 @@ from venue.fix.sessions.session_layer import LOGOUT_WAIT_S, MOST_SEQ, Happening,
 from venue.fix.wire.dictionary import checked_tags
 from venue.fix.wire.framing import optional
 from venue.fix.wire.inbound import Garbled, Inbound, parse, parse_leniently, whole_number
+from venue.fix.wire.layouts import Layouts
 from venue.fix.wire.names import names
 from venue.runtime.feeds import Reading
 from venue.runtime.stopped import Stopped
@@ -49,6 +51,8 @@ class Link:
         self._held = Held(self._feeds, self._act, peer.is_urgent, self._count_received, self._settings.role == "hub")
         self._resume: Callable[[], None] | None = None
         self._tags = checked_tags(self._settings.version)
+        self._layouts = Layouts(self._settings.version)
+        self._has_asked = self._has_uncounted = False  # in this turn
         self._most_unread_bytes = config.fix.max_unread_bytes
         own_id, numbers = self._outbox.comp_id, self._outbox.numbers
         next_in, next_out = numbers.next_in, numbers.next_first_seq or numbers.next_out
@@ -70,16 +74,22 @@ class Link:
         return self._peer.settings
 
     @property
+    def catch_up_us(self) -> int:
+        return self._settings.catch_up_us
+
     def is_incomplete(self) -> bool:
         return self.connection.is_mid_message or self._layer.has_gap or self._peer.has_more
 
-    @property
     def has_unread(self) -> bool:
-        return self.connection.has_unread
+        return self.connection.has_unread()
 
-    @property
-    def catch_up_us(self) -> int:
-        return self._settings.catch_up_us
+    def submit(self, command: Command, message: str) -> None:
+        try:
+            self._submit(command)
+        except Stopped:
+            if message and command is self._post.sequencer.fatal_command:
+                self._post.fatal.note(self._settings.name, self._parse(message, self._tags))
+            raise
 
     def has_room(self, resume: Callable[[], None]) -> bool:
         if len(self._held.queue) < MOST_HELD:
@@ -94,12 +104,55 @@ class Link:
     def receive(self, text: str) -> None:
         self._transcribe(text)
         try:
+            if self._skim_quotes(text) if self._reading else self._take_routine_request(text):
+                self._has_uncounted = True
+            else:
+                self._receive(text)
+        except Stopped:
+            self._stop()
+
+    def end_turn(self) -> None:
+        if self._has_asked:
+            self._has_asked = False
+            self._post.turns.note(self._outbox.name, self.connection.run)
+        if self._has_uncounted:
+            self._count_received()
+        if self._reading:
+            with suppress(Stopped):
+                self._reading.end_turn()
+
+    def _take_routine_request(self, text: str) -> bool:
+        message = self._layouts.read(text)
+        if message is None or not self._layer.is_routine(int(message.fields["34"]), message.fields["52"]):
+            return False
+        self._layer.next_in += 1
+        self.heard_at = time.time()
+        self._feeds.look()
+        self._held.take(message, message)
+        return True
+
+    def _skim_quotes(self, text: str) -> bool:
+        feed, reading = self._peer, self._reading
+        assert reading and isinstance(feed, Feed)
+        if self._post.fatal.sessions or (commands := feed.skim(text, self._layer.is_routine)) is None:
+            return False
+        self._layer.next_in += 1
+        self.heard_at = feed.data_at_s
+        reading.take(commands, text)
+        return True
+
+    def _receive(self, text: str) -> None:
+        if self._has_uncounted:
+            self._count_received()
+        try:
             message = self._parse(text, self._tags)
         except Garbled as error:
             self.garbled(str(error))
             return
         self.heard_at = time.time()
         seq = message.seq
+        if self._reading and message.kind not in ("W", "X"):
+            self._reading.hand_over()
         if message.kind in COMPLAINTS and not (seq < self._layer.next_in and message.fields.get("43") == "Y"):
             self._witness.heard(message)
         if not self.logged_on and message.kind != "A":
@@ -110,6 +163,8 @@ class Link:
             self._refuse(f"sequence numbers end at {MOST_SEQ}: log on with ResetSeqNumFlag(141)=Y")
         elif message.kind != "A":
             happened = self._layer.receive(message, seq)
+            if self._trades and any(each is message for each in happened):
+                self._layouts.learn(message)
             self._follow(happened, message)
             self._count_received()
         else:
@@ -126,8 +181,7 @@ class Link:
         self._witness.garbled(fault)
         if self.logged_on:
             with suppress(Stopped):
-                for command in self._peer.garbled():
-                    self._submit(command)
+                self._carry_out(self._peer.garbled(), "")
 
     def lost(self) -> None:
         self._end(self.connection.end_cause + ("" if self.logged_on else ", with no answer to the Logon"))
@@ -184,6 +238,7 @@ class Link:
             act(happening, cause)
 
     def _count_received(self) -> None:
+        self._has_uncounted = False
         self._outbox.numbers.next_in = self._held.first_seq or self._layer.next_in
         self._post.touch(self._outbox)
         if self._resume and len(self._held.queue) < MOST_HELD:
@@ -201,8 +256,11 @@ class Link:
             else:
                 self._say(*happening, cause)
         except Stopped:
-            self._held.queue.clear()
-            self.connection.abort("the venue has stopped")
+            self._stop()
+
+    def _stop(self) -> None:
+        self._held.queue.clear()
+        self.connection.abort("the venue has stopped")
 
     def _take(self, message: Inbound) -> None:
         if message.kind == "A":
@@ -210,17 +268,15 @@ class Link:
         elif message.kind == "2":
             self._resend(whole_number(message.fields["7"]), whole_number(message.fields["16"]))
         else:
-            commands = self._read(message)
-            if commands and self._reading:
-                self._reading.look()
-            for command in commands:
-                if self._trades:
-                    self._post.turns.note(self._outbox.name, self.connection.run)
-                try:
-                    self._submit(command)
-                except Stopped:
-                    self._post.fatal.note(self._settings.name, message, command)
-                    raise
+            self._carry_out(self._read(message), message.text)
+
+    def _carry_out(self, commands: Sequence[Command], message: str) -> None:
+        if self._reading:
+            self._reading.take(commands, message)
+            return
+        for command in commands:
+            self._has_asked = self._trades
+            self.submit(command, message)
 
     def _read(self, message: Inbound) -> Sequence[Command]:
         fatal = self._post.fatal
@@ -245,8 +301,8 @@ class Link:
             body, text = self._witness.explain_reject(body, cause)
             route = read_route(cause.fields) if cause and f"\x0145={cause.seq}\x01" in f"\x01{body}" else None
             body = f"{route.desks}{body}" if route else body  # QuickFIX reverses only a hub's fields
-            for command in self._peer.spoiled(cause, text) if cause else ():
-                self._submit(command)
+            if cause:
+                self._carry_out(self._peer.spoiled(cause, text), "")
         elif kind == "5":
             body = self._witness.explain_logout(body, cause)
         say = self._outbox.say if self._logon or self._asks_reset else self._outbox.turn_away
@@ -291,12 +347,16 @@ class Link:
         if self.ended:
             return
         self.ended = True
+        if self._has_uncounted:
+            self._count_received()
         self.connection.stop_reading()
         self._post.in_turn(partial(self._outbox.close, self.delivery))
         self._witness.ending(cause)
         if self.logged_on:
             self.logged_on = False
             with suppress(Stopped):
+                if self._reading:
+                    self._reading.hand_over()
                 self._submit(Disconnect(self._settings.name))
             if self._reading:
                 self._reading = None

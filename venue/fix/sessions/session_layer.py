@@ -3,21 +3,29 @@
 Its acceptor or initiator is never started, so it has no socket and no thread. It is handed each message, and what
 it does comes back as a list of happenings. It is made anew for each connection, with numbers from the record, so
 nothing that a failed Logon does to it can last. Its callbacks only append to that list, and so cannot raise.
+
+It is spared the routine: messages that come in turn and on time, and whose form is already known to be valid.
 """
 
+import re
+import time
 from typing import Any, Literal
 
 import quickfix
 
 from venue.config.model import FixSession
 from venue.fix.wire.dictionary import dictionary_path
-from venue.fix.wire.framing import SOH
-from venue.fix.wire.inbound import Inbound, as_placeholder
+from venue.fix.wire.framing import SOH, sending_time, timestamp
+from venue.fix.wire.inbound import NEWS, Inbound, as_placeholder, placeholder
+from venue.fix.wire.layouts import TIMESTAMP
 
 # Messages that wait for a gap to be filled. Later ones are dropped, as the ResendRequest asks for them too.
 MOST_AHEAD_BYTES = 2**20
 MOST_SEQ = 2**31 - 1  # QuickFIX holds some sequence numbers in a C int
 LOGOUT_WAIT_S = 2
+_TIMELY_S = 60  # half of what QuickFIX allows a SendingTime to be out by
+_DAY_S = 24 * 3600
+_TIMESTAMP = re.compile(TIMESTAMP)
 _ENVELOPE = ("8=", "9=", "10=", "34=", "35=", "49=", "52=", "56=")
 
 # An accepted message is an `Inbound`. One that QuickFIX would send is its type and its other fields.
@@ -78,6 +86,9 @@ class SessionLayer:
         self._now = quickfix.UtcTimeStamp()
         self._ahead_bytes = 0
         self.next_in = next_in
+        self._identity = {"8": f"FIX.{settings.version}", "49": settings.name, "56": comp_id}
+        self._earliest = self._latest = ""  # the SendingTimes that are routine
+        self._quickfix_next_in = next_in
 
     @property
     def logged_on(self) -> bool:
@@ -87,15 +98,29 @@ class SessionLayer:
     def has_gap(self) -> bool:
         return bool(self._listener.ahead)
 
+    def is_routine(self, seq: int, sent_at: str) -> bool:
+        """For an application message of valid form, with the session's own IDs. If so, take it and raise `next_in`."""
+        return seq == self.next_in < MOST_SEQ and self._earliest <= sent_at < self._latest
+
     def receive(self, message: Inbound, seq: int) -> list[Happening]:
+        if message.shown == "" and message.kind in NEWS and self._has_routine_header(message.fields, seq):
+            self.next_in += 1
+            return [message]
+        happened = self._catch_up()
         if seq != self.next_in or self._listener.ahead:
-            return self._receive_out_of_turn(message, seq)
-        return self._next(message, message.checked)
+            happened += self._receive_out_of_turn(message, seq)
+        else:
+            happened += self._next(message, message.checked)
+        self._settle(is_steady=message.kind != "A")
+        return happened
 
     def tick(self) -> list[Happening]:
         """Let it send a heartbeat, give up on a silent peer, or log on to one that was dialled."""
+        happened = self._catch_up()
         self._session.next(self._now)
-        happened, self._listener.happened = self._listener.happened, []
+        happened, self._listener.happened = happened + self._listener.happened, []
+        self._earliest = self._latest = ""
+        self._settle(is_steady=True)
         return happened
 
     def log_out(self, text: str) -> list[Happening]:
@@ -106,7 +131,30 @@ class SessionLayer:
         # The owner deletes the session, which still needs the store factory.
         self._session = self._owner = None
 
-    def _next(self, message: Inbound, text: str) -> list[Happening]:
+    def _has_routine_header(self, fields: dict[str, str], seq: int) -> bool:
+        sent_at = fields.get("52", "")
+        is_plain = "43" not in fields and "122" not in fields and self._identity.items() <= fields.items()
+        return is_plain and self.is_routine(seq, sent_at) and _TIMESTAMP.fullmatch(sent_at) is not None
+
+    def _catch_up(self) -> list[Happening]:
+        """Show QuickFIX a stand-in for the last routine message, so that it has its number and time."""
+        if self.next_in == self._quickfix_next_in:
+            return []
+        self._session.setNextTargetMsgSeqNum(self.next_in - 1)
+        return self._next(None, placeholder("0", self._identity | {"34": str(self.next_in - 1), "52": sending_time()}))
+
+    def _settle(self, is_steady: bool) -> None:
+        """After QuickFIX has had its say, work out what is routine until the next tick."""
+        self._quickfix_next_in = self.next_in
+        if self._listener.ahead or not (is_steady and self._session.isLoggedOn()):
+            self._earliest = self._latest = ""
+        elif not self._latest:
+            now_s = int(time.time())
+            midnight_s = now_s - now_s % _DAY_S  # between two days' times lie dates that no calendar has
+            self._earliest = timestamp(max(now_s - _TIMELY_S, midnight_s) * 10**6)
+            self._latest = timestamp(min(now_s + _TIMELY_S, midnight_s + _DAY_S - 1) * 10**6)
+
+    def _next(self, message: Inbound | None, text: str) -> list[Happening]:
         listener = self._listener
         listener.current = message
         try:  # noqa: SIM105 (a context manager costs a microsecond)
@@ -122,12 +170,12 @@ class SessionLayer:
         kind, next_in, ahead = message.kind, self.next_in, self._listener.ahead
         resets = kind == "4" and message.fields.get("123") != "Y"
         waits = seq > next_in and kind not in ("A", "2", "5") and not resets
-        if waits and self._ahead_bytes + message.size > MOST_AHEAD_BYTES:
+        if waits and self._ahead_bytes + len(message.text) > MOST_AHEAD_BYTES:
             return []
         happened = self._next(message, as_placeholder(message) if waits and kind == "3" else message.checked)
         if waits and not any(isinstance(said, tuple) and said[0] in ("3", "j") for said in happened):
             ahead[seq] = message
-            self._ahead_bytes += message.size
+            self._ahead_bytes += len(message.text)
         if seq != next_in != self.next_in and not (kind in ("A", "4") and message in happened):
             self._session.setNextTargetMsgSeqNum(next_in)
             self.next_in = next_in

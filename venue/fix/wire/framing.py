@@ -9,7 +9,7 @@ SOH = "\x01"
 MOST_MESSAGE_BYTES = 64 * 1024
 MOST_GARBLED = 100  # in a row, as each costs far more to pass over than to send
 
-_START = re.compile(rb"8=FIX[^\x01]{0,8}\x019=([0-9]{1,20})\x01")
+_START = re.compile(rb"8=FIX[^\x01]{0,8}\x019=([0-9]{1,20})\x01(?=(35=)?)")
 _MOST_START_BYTES = 40
 _TRAILERS = [b"10=%03d\x01" % total for total in range(256)]
 _TRAILER_BYTES = 7
@@ -57,16 +57,17 @@ class Framer:
             at = self._at
             if start := _START.match(data, at):
                 end = start.end() + int(start[1])
-                if end + _TRAILER_BYTES - at > self._most_bytes:
+                after = end + _TRAILER_BYTES
+                if after - at > self._most_bytes:
                     raise Oversized(f"a message is over {self._most_bytes // 1024} KiB")
-                if end + _TRAILER_BYTES > len(data):
+                if after > len(data):
                     return None
-                if data.startswith(b"10=", end):  # its length is right, so nothing inside it is another message
-                    body, trailer = data[at:end], data[end : end + _TRAILER_BYTES]
-                    if trailer == _trailer(body) and body.endswith(b"\x01") and data.startswith(b"35=", start.end()):
-                        self.garbled = self.garbled if self.skipped else 0
-                        self._at, self.skipped = end + _TRAILER_BYTES, 0
-                        return (body + trailer).decode("latin-1")
+                body, trailer = data[at:end], data[end:after]
+                if data[end - 1] == 1 and trailer == _trailer(body) and start.lastindex == 2:
+                    self.garbled = self.garbled if self.skipped else 0
+                    self._at, self.skipped = after, 0
+                    return (body + trailer).decode("latin-1")
+                if trailer.startswith(b"10="):  # its length is right, so nothing inside it is another message
                     self._skip(end, _fault_within(body, trailer))
                     continue
             elif len(data) - at < _MOST_START_BYTES and b"8=FIX".startswith(data[at : at + 5]):

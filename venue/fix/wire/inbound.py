@@ -1,7 +1,7 @@
 """A received message: its fields for the translators, and the text that QuickFIX is to judge."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 from msgspec import Struct
 
@@ -26,9 +26,15 @@ class Garbled(Exception):
 class Inbound(Struct, gc=False):
     kind: str
     fields: dict[str, str]  # the last value of each tag
-    parts: list[str]  # tag, value, tag, value…
-    checked: str  # what QuickFIX is shown
-    size: int
+    tags: list[str]
+    values: Sequence[str]
+    text: str
+    shown: str | None = None  # to QuickFIX, if that is not the whole text. If empty, it is shown a placeholder
+
+    @property
+    def checked(self) -> str:
+        """What QuickFIX is shown."""
+        return self.text if self.shown is None else self.shown or as_placeholder(self)
 
     @property
     def seq(self) -> int:
@@ -41,12 +47,11 @@ class Inbound(Struct, gc=False):
         return self.fields.get("554") or self.fields.get("96", "")
 
     def pairs(self) -> Iterator[tuple[str, str]]:
-        parts = iter(self.parts)
-        return zip(parts, parts, strict=False)
+        return zip(self.tags, self.values, strict=True)
 
     def repeated(self, tags: Collection[str]) -> str | None:
         """One of these tags that has two different values."""
-        if len(self.parts) // 2 == len(self.fields):
+        if len(self.tags) == len(self.fields):
             return None
         return next((tag for tag, value in self.pairs() if tag in tags and value != self.fields[tag]), None)
 
@@ -60,31 +65,35 @@ def parse(text: str, checked_tags: dict[str, frozenset[str]]) -> Inbound:
     """Read a framed message. One with no data field and no `=` in a value is split without a look at each field."""
     parts = text.replace("=", SOH).split(SOH)
     if len(parts) == 2 * text.count(SOH) + 1:
-        each = iter(parts)
-        fields = dict(zip(each, each, strict=False))
-        known = checked_tags.get(parts[5])
-        if known and known.issuperset(fields):
-            return Inbound(parts[5], fields, parts, text, len(text))
-        if fields.keys().isdisjoint(DATA_TAGS) and _PLAIN_FIELDS.fullmatch(text):
-            pairs = list(zip(parts[::2], parts[1::2], strict=False))
-            return Inbound(parts[5], fields, parts, _checked(parts[5], pairs, checked_tags), len(text))
-    pairs = list(pairs_of(text))
-    kind = pairs[2][1]
-    parts = [part for pair in pairs for part in pair]
-    return Inbound(kind, dict(pairs), parts, _checked(kind, pairs, checked_tags), len(text))
+        message = _from_parts(parts, text)
+        known = checked_tags.get(message.kind)
+        if known and known.issuperset(message.fields):
+            return message
+        if message.fields.keys().isdisjoint(DATA_TAGS) and _PLAIN_FIELDS.fullmatch(text):
+            return _with_checked_tags(message, checked_tags)
+    return _with_checked_tags(_from_pairs(list(pairs_of(text)), text), checked_tags)
 
 
 def parse_leniently(text: str, checked_tags: dict[str, frozenset[str]]) -> Inbound:
     """For a feed or a broker. Empty fields and stray text are left out, and QuickFIX is shown only the header."""
     parts = text.replace("=", SOH).split(SOH)
-    if parts[5] not in _JUDGED_BY_TRANSLATOR:
+    kind = parts[5]
+    if kind not in _JUDGED_BY_TRANSLATOR:
         return parse(text, checked_tags)
-    each = iter(parts)
-    fields = dict(zip(each, each, strict=False))
-    if not (_FULL_FIELDS.fullmatch(text) and fields.keys().isdisjoint(DATA_TAGS)):
-        pairs = [pair for pair in pairs_of(text, strict=False) if pair[1]]
-        parts, fields = [part for pair in pairs for part in pair], dict(pairs)
-    return Inbound(parts[5], fields, parts, _placeholder(parts[5], fields), len(text))
+    message = _from_parts(parts, text) if _FULL_FIELDS.fullmatch(text) else None
+    if message is None or not message.fields.keys().isdisjoint(DATA_TAGS):
+        message = _from_pairs([pair for pair in pairs_of(text, strict=False) if pair[1]], text)
+    message.kind, message.shown = kind, ""
+    return message
+
+
+def _from_parts(parts: list[str], text: str) -> Inbound:
+    tags, values = parts[:-1:2], parts[1::2]
+    return Inbound(values[2], dict(zip(tags, values, strict=False)), tags, values, text)
+
+
+def _from_pairs(pairs: list[tuple[str, str]], text: str) -> Inbound:
+    return Inbound(pairs[2][1], dict(pairs), [tag for tag, _ in pairs], [value for _, value in pairs], text)
 
 
 def pairs_of(text: str, strict: bool = True) -> Iterator[tuple[str, str]]:
@@ -108,20 +117,22 @@ def pairs_of(text: str, strict: bool = True) -> Iterator[tuple[str, str]]:
 
 def as_placeholder(message: Inbound) -> str:
     """A message's header on a type that QuickFIX only counts."""
-    return _placeholder(message.kind, message.fields)
+    return placeholder(message.kind, message.fields)
 
 
-def _checked(kind: str, pairs: list[tuple[str, str]], checked_tags: dict[str, frozenset[str]]) -> str:
+def placeholder(kind: str, fields: dict[str, str]) -> str:
+    header = "".join([f"{tag}={fields[tag]}\x01" for tag in _ESSENTIAL_HEADER if tag in fields])
+    return f"8={fields['8']}\x019=0\x0135=j\x01{header}372={kind}\x01380=3\x0110=000\x01"
+
+
+def _with_checked_tags(message: Inbound, checked_tags: dict[str, frozenset[str]]) -> Inbound:
     """Leave out unknown tags, which may repeat or sit inside a group, and data, whose length QuickFIX would trust.
 
     A tag below 1 stays, for QuickFIX to reject.
     """
-    if kind not in checked_tags and _POSSIBLE_TYPE.fullmatch(kind):
-        return _placeholder(kind, dict(pairs))  # QuickFIX would call it invalid, and the answer must be `j`
-    known = checked_tags.get(kind) or checked_tags["0"]
-    return "".join([f"{tag}={value}\x01" for tag, value in pairs if tag in known or tag < "1"])
-
-
-def _placeholder(kind: str, fields: dict[str, str]) -> str:
-    header = "".join([f"{tag}={fields[tag]}\x01" for tag in _ESSENTIAL_HEADER if tag in fields])
-    return f"8={fields['8']}\x019=0\x0135=j\x01{header}372={kind}\x01380=3\x0110=000\x01"
+    if message.kind not in checked_tags and _POSSIBLE_TYPE.fullmatch(message.kind):
+        message.shown = ""  # QuickFIX would call it invalid, and the answer must be `j`
+        return message
+    known = checked_tags.get(message.kind) or checked_tags["0"]
+    message.shown = "".join([f"{tag}={value}\x01" for tag, value in message.pairs() if tag in known or tag < "1"])
+    return message

@@ -13,6 +13,7 @@ from venue.fix.wire.inbound import Inbound, whole_number
 
 _DAY_US = 24 * 60 * MINUTE
 _MOST_AHEAD_US = MINUTE  # of a feed's clock. A time with no date that is further ahead is yesterday's.
+_MOST_DAYS_APART = timedelta(days=2)
 _NOT_FIRM = frozenset("BI")  # QuoteCondition(276): closed, non-firm
 _INDICATIVE = "0"  # QuoteType(537) and MDQuoteType(1070)
 _NOT_ACTUAL = frozenset("345")  # OpenCloseSettlFlag(286): expected, of the previous business day, theoretical
@@ -24,16 +25,15 @@ _SINGLE = (NAMING_TAGS | _MARKS | {"269", "270", "271", "275", "278", "279", "29
 
 def split_entries(message: Inbound) -> tuple[Fields, list[Fields]]:
     """The fields before the group, and each entry's. The first tag of the group starts every entry."""
-    parts = message.parts
-    tags = parts[::2]
+    tags, values = message.tags, message.values
     if "268" not in message.fields:
         raise Unreadable("missing_tag", "NoMDEntries(268) is missing")
     start = tags.index("268") + 1
-    count, first = parts[2 * start - 1], tags[start]
+    count, first = values[start - 1], tags[start]
     entry: Fields = {}
     entries: list[Fields] = []
     if count.strip("0") or "269" in message.fields or "279" in message.fields:
-        for tag, value in zip(tags[start:], parts[2 * start + 1 :: 2], strict=False):
+        for tag, value in zip(tags[start:], values[start:], strict=False):
             if tag == first:
                 entries.append(entry := {})
             elif tag in entry and tag in _SINGLE:
@@ -41,7 +41,7 @@ def split_entries(message: Inbound) -> tuple[Fields, list[Fields]]:
             entry[tag] = value
     if not count.isdecimal() or whole_number(count) != len(entries):
         raise Unreadable("malformed", "NoMDEntries(268) is not the number of entries")
-    return dict(zip(tags[:start], parts[1 : 2 * start : 2], strict=True)), entries
+    return dict(zip(tags[:start], values[:start], strict=True)), entries
 
 
 def today(market: MarketDay, now_us: int) -> date:
@@ -62,7 +62,7 @@ def read_level(entry: Fields, market: MarketDay, now_us: int, old: Level | None 
     """A change that gives no price leaves the old level's, and its marks unless it gives new ones."""
     level = Level(0, entry.get("278", ""), entry.get("282", ""))
     if "270" in entry:
-        level.price = _price(entry["270"])
+        level.price = level_price(entry["270"])
         level.empty = not level.price and _is_zero(entry["270"]) and _is_zero(entry.get("271", "0"))
     elif old:
         level.price, level.expires_us, level.empty = old.price, old.expires_us, old.empty and "271" not in entry
@@ -88,12 +88,12 @@ def is_todays_figure(entry: Fields, market: MarketDay, now_us: int) -> bool:
         not _IRREGULAR.isdisjoint(entry.get("277", "").split()) or entry.get("828", "0") != "0"
     ):
         return False
-    return _dated(entry, market, now_us)[0] in (None, today(market, now_us))
+    return dated(entry.get("272"), entry.get("273", ""), market, now_us)[0] in (None, today(market, now_us))
 
 
 def _read_marks(level: Level, entry: Fields, market: MarketDay, now_us: int) -> Doubt | None:
     get = entry.get
-    day, level.timed_us = _dated(entry, market, now_us)
+    day, level.timed_us = dated(get("272"), get("273", ""), market, now_us)
     if "273" in entry and not level.timed_us and market.setup.max_quote_age_us and not _is_zero_date(get("272")):
         return "unreadable"
     if "G" in get("18", "").split():  # all or none, which is no part of an exchange's quote
@@ -110,19 +110,29 @@ def _read_marks(level: Level, entry: Fields, market: MarketDay, now_us: int) -> 
     return None
 
 
-def _dated(entry: Fields, market: MarketDay, now_us: int) -> tuple[date | None, int]:
+def dated(day_text: str | None, clock_text: str, market: MarketDay, now_us: int) -> tuple[date | None, int]:
     """The market's date and the time, where they are given. A date alone is local, and a time is in UTC."""
-    day_text, clock_us = entry.get("272"), _clock_us(entry.get("273", "")[:32])
+    clock_us = _clock_us(clock_text[:32]) if clock_text else None
     if day_text is None or _is_zero_date(day_text):
         if clock_us is None or (day_text and not clock_us):
             return None, 0
         latest_us = now_us + _MOST_AHEAD_US
         return None, latest_us - (latest_us - clock_us) % _DAY_US
-    day = read_date(day_text, "MDEntryDate(272)")
-    if clock_us is None or abs(day - market.day) > timedelta(days=2):
+    day, midnight_us = _day_and_midnight(day_text[:32])
+    if clock_us is None or abs(day - market.day) > _MOST_DAYS_APART:
         return day, 0
-    time_us = int(datetime.combine(day, time(), UTC).timestamp()) * SECOND + clock_us
-    return local_day(time_us, market.setup.timezone), time_us
+    return _local_day_in((midnight_us + clock_us) // MINUTE, market.setup.timezone), midnight_us + clock_us
+
+
+@lru_cache(maxsize=16)
+def _day_and_midnight(text: str) -> tuple[date, int]:
+    day = read_date(text, "MDEntryDate(272)")
+    return day, int(datetime.combine(day, time(), UTC).timestamp()) * SECOND
+
+
+@lru_cache(maxsize=256)
+def _local_day_in(minute: int, timezone: str) -> date:
+    return local_day(minute * MINUTE, timezone)
 
 
 def _is_zero_date(text: str | None) -> bool:
@@ -132,12 +142,13 @@ def _is_zero_date(text: str | None) -> bool:
 @lru_cache(maxsize=256)
 def _clock_us(text: str) -> int | None:
     try:
-        return read_time_us(f"19700102-{text}", "MDEntryTime(273)") - _DAY_US if text else None
+        return read_time_us(f"19700102-{text}", "MDEntryTime(273)") - _DAY_US
     except Unreadable:
         return None
 
 
-def _price(text: str) -> int:
+def level_price(text: str) -> int:
+    """Zero if it cannot be read."""
     try:
         return read_price(text, "MDEntryPx(270)") if len(text) <= 64 else 0
     except Unreadable:

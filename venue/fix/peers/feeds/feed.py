@@ -12,6 +12,7 @@ from venue.fix.delivery.delivery import Delivery
 from venue.fix.delivery.outbox import Outbox
 from venue.fix.peers.feeds.levels import Depth
 from venue.fix.peers.feeds.market_data import SUSPENDS, MarketDataReader
+from venue.fix.peers.feeds.tops import Tops, head_pattern
 from venue.fix.peers.peer import Peer
 from venue.fix.peers.security import NAMING_TAGS, names, read_particulars, read_stock
 from venue.fix.peers.values import Unreadable, read_time_us
@@ -34,6 +35,7 @@ class Feed(Peer):
         self._sent_at = ""  # that message's SendingTime
         self._config, self._lines = config, lines
         self._reader = MarketDataReader(settings.name, Depth(settings.depth), lines, now_us, self.complaints)
+        self._tops, self._head = Tops(settings.name, self._reader, now_us), head_pattern(settings, outbox.comp_id)
         self._subscribed: set[str] = set()
         self._logon_seq = 0
 
@@ -47,11 +49,22 @@ class Feed(Peer):
         super().reconfigure(settings, config)
         self._reader.relist(config.instruments.keys() - self._config.instruments.keys())
         self._config = config
+        self._tops.forget()
         return True
+
+    def skim(self, text: str, is_routine: Callable[[int, str], bool]) -> list[Command] | None:
+        """What `read` would give, if it is plain market data whose number and time are routine."""
+        if head := self._head.match(text):
+            kind, seq, sender, sent_at, target, naming, count = head.groups()
+            if seq and sender and sent_at and target and is_routine(int(seq), sent_at):
+                self.data_at_s, self._sent_at, self.has_more = time.time(), sent_at, False
+                return self._tops.read(text, head.end(), kind == "W", naming, int(count))
+        return None
 
     def logging_on(self, seq: int) -> None:
         self._logon_seq, self._sent_at, self.has_more = seq, "", False
         self._reader.forget()
+        self._tops.forget()
 
     def greet(self, delivery: Delivery) -> None:
         self._subscribed = set()

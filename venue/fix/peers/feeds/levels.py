@@ -18,6 +18,11 @@ class Depth:
         self._deepest = 1  # of the positions that it sends
         self._from_zero = False
 
+    @property
+    def has_levels(self) -> bool:
+        """Whether it keeps a book, or has shown that an entry at position 1 may not be all of its side."""
+        return self.is_full or self._from_zero or (self._deepest > 1 and self.configured != "top")
+
     def restate(self, side: Side, entries: list[Fields], market: MarketDay, now_us: int) -> None:
         """From a snapshot."""
         if len(entries) > 1:

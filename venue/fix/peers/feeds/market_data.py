@@ -75,18 +75,42 @@ class MarketDataReader:
 
     def stock(self, fields: Fields) -> Stock | None:
         """The line that these fields name. News of one that is not listed is none of the venue's business."""
-        (symbol, isin), said = names(fields), read_particulars(fields)
         try:
-            stock = self._lines.find(symbol, isin, said)
-            for tag in ("207", "275"):
-                if tag in fields and self._lines.is_elsewhere(stock, fields[tag]):
-                    raise Refusal("wrong_security", f"the line is priced by {stock.exchange}", "MKT-1")
+            return self._line(fields)
         except Refusal as refusal:
-            if self._lines.knows(symbol, isin, said) or refusal.code == "wrong_security":
-                text = f"sent news of {(symbol or fields.get('48', ''))[:32]!a} that is ignored: {refusal.text}"
-                self._alerts += self._complaints.alert("wrong_security", text)
+            name = fields.get("55") or fields.get("48", "")
+            text = f"sent news of {name[:32]!a} that is ignored: {refusal.text}"
+            self._alerts += self._complaints.alert("wrong_security", text)
             return None
-        return stock
+
+    def book_named(self, fields: Fields) -> tuple[Stock, Book] | tuple[None, None] | None:
+        """Two Nones for a stock that is not listed. One for a wrong name, or a stock that has no book yet."""
+        with suppress(Refusal):
+            if names_stock(fields):
+                if (stock := self._line(fields)) is None:
+                    return None, None
+                return (stock, self._books[stock.symbol]) if stock.symbol in self._books else None
+        return None
+
+    def conclude(
+        self,
+        changed: dict[Book, MarketData],
+        figures: list[tuple[MarketData, Stock, Fields]],
+        is_snapshot: bool,
+        now_us: int,
+    ) -> list[Command]:
+        """Finish a message whose new best levels are in their books, and their prices in the news."""
+        for news, stock, entry in figures:
+            self._read_figure(news, stock, entry, now_us)
+        for book, news in changed.items():
+            if is_snapshot:
+                for side, price in zip(book.sides.values(), (news.bid, news.ask), strict=True):
+                    side.levels, side.is_whole = side.levels if price else [], True
+                news.bid, news.ask = news.bid or 0, news.ask or 0
+                self._asked.discard(book.symbol)
+            elif (news.bid is None) != (news.ask is None):
+                self._requote(news, book)
+        return self.with_alerts(changed.values()) if self._alerts else [*changed.values()]
 
     def lose(self, message: Inbound | None = None) -> list[MarketData]:
         """Give up the books that a message may have changed, or with none all of them."""
@@ -99,6 +123,27 @@ class MarketDataReader:
     def relist(self, symbols: Iterable[str]) -> None:
         """Their news was ignored while they were off the list."""
         self._lose_books(sorted(symbols))
+
+    def note_id(self, id: str, symbol: str | None) -> None:
+        if len(id) > MOST_ID_BYTES:
+            raise Unreadable("malformed", f"MDEntryID(278) is longer than {MOST_ID_BYTES} bytes")
+        if len(self._homes) >= self._most_ids:
+            self._drop_dead_ids()
+        self._homes.setdefault(id, set()).add(symbol)
+
+    def _line(self, fields: Fields) -> Stock | None:
+        """None if it is not listed. Raises Refusal if it is named wrongly."""
+        (symbol, isin), said = names(fields), read_particulars(fields)
+        try:
+            stock = self._lines.find(symbol, isin, said)
+        except Refusal as refusal:
+            if self._lines.knows(symbol, isin, said) or refusal.code == "wrong_security":
+                raise
+            return None
+        for tag in ("207", "275"):
+            if tag in fields and self._lines.is_elsewhere(stock, fields[tag]):
+                raise Refusal("wrong_security", f"the line is priced by {stock.exchange}", "MKT-1")
+        return stock
 
     def _lose_books(self, symbols: Iterable[str]) -> list[str]:
         lost = [symbol for symbol in symbols if symbol in self._books]
@@ -144,7 +189,8 @@ class MarketDataReader:
                 raise Unreadable("missing_tag", "an entry has no MDEntryType(269)")
             if entry["269"] in by_kind:
                 by_kind[entry["269"]].append(entry)
-                self._note_id(entry, stock.symbol)
+                if "278" in entry:
+                    self.note_id(entry["278"], stock.symbol)
             else:
                 self._read_figure(news, stock, entry, now_us)
         is_empty = any(entry.get("269") == _EMPTY_BOOK for entry in entries)
@@ -170,8 +216,8 @@ class MarketDataReader:
             else:
                 stock, named = self._unnamed(entry, named)
             kind = entry.get("269", "")
-            if entry["279"] != DELETE:
-                self._note_id(entry, stock.symbol if stock and kind in ("", _BID, _ASK) else None)
+            if "278" in entry and entry["279"] != DELETE:
+                self.note_id(entry["278"], stock.symbol if stock and kind in ("", _BID, _ASK) else None)
             if stock is None:
                 continue
             news = changed.get(stock.symbol) or changed.setdefault(
@@ -187,10 +233,13 @@ class MarketDataReader:
             if "326" in entry:
                 self._read_status(stock, entry)
         for symbol, book in requoted.items():
-            self._quote(changed[symbol], book)
-            if changed[symbol].missing == "unreadable":
-                self._want(symbol)
+            self._requote(changed[symbol], book)
         return list(changed.values())
+
+    def _requote(self, news: MarketData, book: Book) -> None:
+        self._quote(news, book)
+        if news.missing == "unreadable":
+            self._want(book.symbol)
 
     def _unnamed(self, entry: Fields, named: Fields) -> tuple[Stock | None, Fields]:
         """An entry that names no stock is about its ID's, or else the last entry's. Returns its naming fields too."""
@@ -295,14 +344,6 @@ class MarketDataReader:
         if symbol not in self._asked:
             self._asked.add(symbol)
             self.wanted[symbol] = None
-
-    def _note_id(self, entry: Fields, symbol: str | None) -> None:
-        if id := entry.get("278"):
-            if len(id) > MOST_ID_BYTES:
-                raise Unreadable("malformed", f"MDEntryID(278) is longer than {MOST_ID_BYTES} bytes")
-            if len(self._homes) >= self._most_ids:
-                self._drop_dead_ids()
-            self._homes.setdefault(id, set()).add(symbol)
 
     def _drop_dead_ids(self) -> None:
         self._homes = {}
