@@ -53,7 +53,7 @@ def all_answers(peer, stream):
     with suppress(ConnectionError):
         while data := peer.socket.recv(2**16):
             framer.feed(data)
-    return [Received(text) for text in iter(framer.take, None)]
+    return [Received(text) for text in framer]
 
 
 @pytest.mark.parametrize("name", ["ALPHA", "BETA"])

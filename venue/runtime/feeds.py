@@ -63,14 +63,15 @@ class Reading:
         if self.pace == "current" and (self._input.has_unread() or self._input.is_incomplete()):
             self._fall_behind()
 
-    def take(self, commands: Iterable[Command], message: str) -> None:
-        """Quotes wait for the end of the turn at least. Anything else goes in now, after them."""
-        for command in commands:
+    def take(self, said: Iterable[tuple[Command, str]]) -> None:
+        """Commands, each with its message. Quotes wait for the turn's end at least. Others go in now, after them."""
+        add = self._backlog.add
+        for command, message in said:
             if type(command) is MarketData:
-                self._backlog.add(command, message)
+                add(command, message)
             else:
-                self.hand_over()
-                self.look()
+                self._fall_behind()  # the turn may have more
+                self._empty_backlog()
                 self._input.submit(command, message)
 
     def hand_over(self) -> None:

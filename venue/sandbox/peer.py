@@ -53,7 +53,7 @@ class Peer:
             self.send("A", {98: 0, 108: 0, 141: "Y", 554: PASSWORD})
             while data := await reader.read(1 << 16):
                 framer.feed(data)
-                while text := framer.take():
+                for text in framer:
                     pairs = (field.partition("=") for field in reversed(text[:-1].split(SOH)))
                     self.receive({int(tag): value for tag, _, value in pairs})
         finally:

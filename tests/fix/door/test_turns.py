@@ -49,11 +49,8 @@ class Counter:
         self.turns.append(0)
         return self.turn
 
-    def receive(self, _):
-        self.turns[-1] += 1
-
-    def end_turn(self):
-        pass
+    def receive(self, texts):
+        self.turns[-1] += len(texts)
 
     def read_out(self, at_once):
         pass

@@ -31,7 +31,7 @@ def test_messages_are_found_among_noise_however_the_stream_is_cut(pieces, step):
     framer, found = Framer(), []
     for at in range(0, len(stream), step):
         framer.feed(stream[at : at + step])
-        found += iter(framer.take, None)
+        found += framer
     assert [text.encode("latin-1") for text in found] == messages
 
 

@@ -19,7 +19,7 @@ from venue.fix.peers.feeds.feed import Feed
 from venue.fix.peers.values import Unreadable
 from venue.fix.wire.dictionary import checked_tags
 from venue.fix.wire.framing import SOH, frame, timestamp
-from venue.fix.wire.inbound import parse_leniently
+from venue.fix.wire.inbound import Routine, parse_leniently
 
 VERSION = "4.4"
 
@@ -75,8 +75,8 @@ class Door:
             self.seq += 1
             header = [f"35={kind}", f"34={self.seq}", f"49={session}", f"52={timestamp(self.now)}", "56=VENUE"]
             text = frame(VERSION, SOH.join([*header, *fields, ""])).decode("latin-1")
-            if session == FEED and (skimmed := translator.skim(text, lambda *_: True)) is not None:
-                commands += skimmed
+            if session == FEED and (skimmed := translator.skim([text], Routine(self.seq, "0", "9")))[0]:
+                commands += [command for command, _ in skimmed[1]]
                 continue
             message = parse_leniently(text, checked_tags(VERSION))
             try:

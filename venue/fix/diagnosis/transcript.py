@@ -20,7 +20,7 @@ _FREE_TEXT_TAGS = ("58", "355")
 class Transcript:
     def __init__(self) -> None:
         self.length = 0  # of all that it has ever held: a message's place is where it ends
-        # What came in is text, and one message. What went out is bytes, and may be many.
+        # What came in is text, and what went out is bytes. Either may be many messages.
         self._entries: deque[tuple[float, str | bytes]] = deque()
         self._bytes = 0
 
@@ -36,7 +36,7 @@ class Transcript:
         """Each message's place, its time, whether the venue sent it, and its text."""
         place = self.length
         for time_s, data in reversed(self._entries):
-            for text in [data] if isinstance(data, str) else reversed(_split(data)):
+            for text in reversed(_split(data.encode("latin-1") if isinstance(data, str) else data)):
                 yield place, time_s, isinstance(data, bytes), text
                 place -= len(text)
 
@@ -68,4 +68,4 @@ def decoded(entry: tuple[int, float, bool, str], settings: FixSession, passwords
 def _split(data: bytes) -> list[str]:
     framer = Framer(most_bytes=len(data))
     framer.feed(data)
-    return list(iter(framer.take, None))
+    return list(framer)

@@ -22,9 +22,8 @@ class Reader(Protocol):
 
     def next_turn(self) -> Turn: ...
 
-    def receive(self, text: str) -> None: ...
-
-    def end_turn(self) -> None: ...
+    def receive(self, texts: list[str]) -> None:
+        """A turn's messages."""
 
     def read_out(self, at_once: bool) -> None:
         """It has been given every whole message. `at_once` means that they came in one read, and took one turn."""
@@ -156,7 +155,7 @@ class Connection(asyncio.Protocol):
             elif not self._reader.has_room(self._read):
                 self._pause(True)
             else:
-                self._read_turn(self._reader.next_turn())
+                self._read_turn(self._reader, self._reader.next_turn())
         except Oversized as error:
             if self._reader:
                 self._reader.garbled(str(error))
@@ -165,33 +164,27 @@ class Connection(asyncio.Protocol):
     def _read_first(self) -> None:
         if self.first.done():
             self._pause(True)
-        elif (text := self._framer.take()) or self._framer.skipped:
-            self.first.set_result(text)
+        elif (texts := self._framer.take()) or self._framer.skipped:
+            self.first.set_result(texts[0] if texts else None)
 
-    def _read_turn(self, turn: Turn) -> None:
-        take, room_bytes, began_s = self._framer.take, turn.bytes, time.perf_counter()
-        for _ in range(turn.messages):
-            if self._reader is None:
-                return
-            text = take()
-            if self._framer.garbled:
-                self._reader.garbled(self.fault)
-            if text is None:
-                self._reader.end_turn()
-                self._read_out()
-                return
-            self.run += 1
-            self._reader.receive(text)
-            room_bytes -= len(text)
-            if room_bytes <= 0 or self._framer.garbled:
-                break
-        if self._reader:
+    def _read_turn(self, reader: Reader, turn: Turn) -> None:
+        framer, began_s = self._framer, time.perf_counter()
+        texts = framer.take(turn.messages, turn.bytes)
+        if framer.garbled:
+            reader.garbled(self.fault)
+        self.run += len(texts)
+        if texts and self._reader:
+            reader.receive(texts)
+        if self._reader is None:
+            return
+        if texts and (framer.garbled or len(texts[-1]) > LONG_MESSAGE_BYTES):
             self._pause(True)
-            self._reader.end_turn()
-            if self._framer.garbled or (text and len(text) > LONG_MESSAGE_BYTES):
-                self._loop.call_later(turn.rest * (time.perf_counter() - began_s), self._read)
-            else:
-                self._loop.call_soon(self._read)
+            self._loop.call_later(turn.rest * (time.perf_counter() - began_s), self._read)
+        elif texts and framer.has_more:
+            self._pause(True)
+            self._loop.call_soon(self._read)
+        else:
+            self._read_out()
 
     def _read_out(self) -> None:
         self.run = 0

@@ -17,6 +17,7 @@ class Turn(NamedTuple):
 
 
 LONG, SHORT = Turn(50, 32 * 1024, 1), Turn(3, 4 * 1024, 9)
+QUOTES = Turn(150, 32 * 1024, 1)
 LIGHT_RUN = 10  # the most messages that a light sender has waiting at once
 HEAVY_FOR_S, LIGHT_FOR_S = 1, 10
 

@@ -15,7 +15,7 @@ from venue.fix.delivery.delivery import Delivery
 from venue.fix.diagnosis.logbook import Logbook
 from venue.fix.diagnosis.witness import COMPLAINTS, Witness
 from venue.fix.door.connection import Connection
-from venue.fix.door.turns import LONG, Turn
+from venue.fix.door.turns import LONG, QUOTES, Turn
 from venue.fix.peers.feeds.feed import Feed
 from venue.fix.peers.peer import Peer
 from venue.fix.peers.routes import read_route
@@ -52,7 +52,7 @@ class Link:
         self._resume: Callable[[], None] | None = None
         self._tags = checked_tags(self._settings.version)
         self._layouts = Layouts(self._settings.version)
-        self._has_asked = self._has_uncounted = False  # in this turn
+        self._has_asked = False  # in this turn
         self._most_unread_bytes = config.fix.max_unread_bytes
         own_id, numbers = self._outbox.comp_id, self._outbox.numbers
         next_in, next_out = numbers.next_in, numbers.next_first_seq or numbers.next_out
@@ -99,51 +99,52 @@ class Link:
 
     def next_turn(self) -> Turn:
         """A feed or a broker is never cut short, as quotes that fell behind would set wrong prices."""
-        return self._post.turns.next_for(self._outbox.name) if self._trades else LONG
+        return self._post.turns.next_for(self._outbox.name) if self._trades else QUOTES if self._reading else LONG
 
-    def receive(self, text: str) -> None:
-        self._transcribe(text)
+    def receive(self, texts: list[str]) -> None:
+        self._transcribe("".join(texts))
+        at = 0
         try:
-            if self._skim_quotes(text) if self._reading else self._take_routine_request(text):
-                self._has_uncounted = True
-            else:
-                self._receive(text)
+            while at < len(texts) and not self.ended:
+                at += self._skim_quotes(texts[at:]) if self._reading else self._take_routine_requests(texts[at:])
+                if at < len(texts):
+                    self._receive(texts[at])
+                    at += 1
+            if self._reading:
+                self._reading.end_turn()
         except Stopped:
             self._stop()
-
-    def end_turn(self) -> None:
         if self._has_asked:
             self._has_asked = False
             self._post.turns.note(self._outbox.name, self.connection.run)
-        if self._has_uncounted:
+
+    def _take_routine_requests(self, texts: list[str]) -> int:
+        """Returns how many, from the first, QuickFIX need not see."""
+        (seq, earliest, latest), count = self._layer.routine, 0
+        for text in texts:
+            message = self._layouts.read(text)
+            if not (message and int(message.fields["34"]) == seq + count and earliest <= message.fields["52"] < latest):
+                break
+            count += 1
+            self._feeds.look()
+            self._held.take(message, message)
+        return self._count_routine(count)
+
+    def _skim_quotes(self, texts: list[str]) -> int:
+        """Likewise."""
+        assert self._reading and isinstance(self._peer, Feed)
+        count, said = (0, []) if self._post.fatal.sessions else self._peer.skim(texts, self._layer.routine)
+        self._reading.take(said)
+        return self._count_routine(count)
+
+    def _count_routine(self, count: int) -> int:
+        if count:
+            self._layer.next_in += count
+            self.heard_at = time.time()
             self._count_received()
-        if self._reading:
-            with suppress(Stopped):
-                self._reading.end_turn()
-
-    def _take_routine_request(self, text: str) -> bool:
-        message = self._layouts.read(text)
-        if message is None or not self._layer.is_routine(int(message.fields["34"]), message.fields["52"]):
-            return False
-        self._layer.next_in += 1
-        self.heard_at = time.time()
-        self._feeds.look()
-        self._held.take(message, message)
-        return True
-
-    def _skim_quotes(self, text: str) -> bool:
-        feed, reading = self._peer, self._reading
-        assert reading and isinstance(feed, Feed)
-        if self._post.fatal.sessions or (commands := feed.skim(text, self._layer.is_routine)) is None:
-            return False
-        self._layer.next_in += 1
-        self.heard_at = feed.data_at_s
-        reading.take(commands, text)
-        return True
+        return count
 
     def _receive(self, text: str) -> None:
-        if self._has_uncounted:
-            self._count_received()
         try:
             message = self._parse(text, self._tags)
         except Garbled as error:
@@ -238,7 +239,6 @@ class Link:
             act(happening, cause)
 
     def _count_received(self) -> None:
-        self._has_uncounted = False
         self._outbox.numbers.next_in = self._held.first_seq or self._layer.next_in
         self._post.touch(self._outbox)
         if self._resume and len(self._held.queue) < MOST_HELD:
@@ -272,7 +272,7 @@ class Link:
 
     def _carry_out(self, commands: Sequence[Command], message: str) -> None:
         if self._reading:
-            self._reading.take(commands, message)
+            self._reading.take([(command, message) for command in commands])
             return
         for command in commands:
             self._has_asked = self._trades
@@ -347,8 +347,6 @@ class Link:
         if self.ended:
             return
         self.ended = True
-        if self._has_uncounted:
-            self._count_received()
         self.connection.stop_reading()
         self._post.in_turn(partial(self._outbox.close, self.delivery))
         self._witness.ending(cause)

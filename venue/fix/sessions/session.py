@@ -160,7 +160,7 @@ class Session:
         if self._would_resend_lost_orders(logon):
             raise Refused("restored", _RESTORED, name, logon)
         self.logbook.hide(as_text(logon.password) if self.settings.password else "")
-        self._connect(connection).receive(text)
+        self._connect(connection).receive([text])
 
     def say(self, kind: str, body: str) -> None:
         """Send a session-level message, to try the peer."""

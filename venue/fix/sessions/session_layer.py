@@ -16,7 +16,7 @@ import quickfix
 from venue.config.model import FixSession
 from venue.fix.wire.dictionary import dictionary_path
 from venue.fix.wire.framing import SOH, sending_time, timestamp
-from venue.fix.wire.inbound import NEWS, Inbound, as_placeholder, placeholder
+from venue.fix.wire.inbound import NEWS, Inbound, Routine, as_placeholder, placeholder
 from venue.fix.wire.layouts import TIMESTAMP
 
 # Messages that wait for a gap to be filled. Later ones are dropped, as the ResendRequest asks for them too.
@@ -98,9 +98,10 @@ class SessionLayer:
     def has_gap(self) -> bool:
         return bool(self._listener.ahead)
 
-    def is_routine(self, seq: int, sent_at: str) -> bool:
-        """For an application message of valid form, with the session's own IDs. If so, take it and raise `next_in`."""
-        return seq == self.next_in < MOST_SEQ and self._earliest <= sent_at < self._latest
+    @property
+    def routine(self) -> Routine:
+        """Whoever takes such a message raises `next_in`."""
+        return Routine(self.next_in, self._earliest, self._latest)
 
     def receive(self, message: Inbound, seq: int) -> list[Happening]:
         if message.shown == "" and message.kind in NEWS and self._has_routine_header(message.fields, seq):
@@ -134,7 +135,8 @@ class SessionLayer:
     def _has_routine_header(self, fields: dict[str, str], seq: int) -> bool:
         sent_at = fields.get("52", "")
         is_plain = "43" not in fields and "122" not in fields and self._identity.items() <= fields.items()
-        return is_plain and self.is_routine(seq, sent_at) and _TIMESTAMP.fullmatch(sent_at) is not None
+        is_timely = self._earliest <= sent_at < self._latest and _TIMESTAMP.fullmatch(sent_at) is not None
+        return is_plain and is_timely and seq == self.next_in < MOST_SEQ
 
     def _catch_up(self) -> list[Happening]:
         """Show QuickFIX a stand-in for the last routine message, so that it has its number and time."""

@@ -2,6 +2,7 @@
 
 import re
 import time
+from collections.abc import Iterator
 from functools import lru_cache
 from zlib import adler32
 
@@ -9,7 +10,8 @@ SOH = "\x01"
 MOST_MESSAGE_BYTES = 64 * 1024
 MOST_GARBLED = 100  # in a row, as each costs far more to pass over than to send
 
-_START = re.compile(rb"8=FIX[^\x01]{0,8}\x019=([0-9]{1,20})\x01(?=(35=)?)")
+_START = re.compile(rb"8=FIX[^\x01]{0,8}\x019=([0-9]{1,20})\x01")
+_GOOD_START = re.compile(_START.pattern + b"(?=35=)").match
 _MOST_START_BYTES = 40
 _TRAILERS = [b"10=%03d\x01" % total for total in range(256)]
 _TRAILER_BYTES = 7
@@ -43,6 +45,10 @@ class Framer:
         self._at = 0
 
     @property
+    def has_more(self) -> bool:
+        return self._at < len(self._data)
+
+    @property
     def unfinished(self) -> bool:
         return self._at < len(self._data) or bool(self.skipped and self.garbled)
 
@@ -50,30 +56,49 @@ class Framer:
         self._data = self._data[self._at :] + data
         self._at = 0
 
-    def take(self) -> str | None:
-        """The next message, or None until more is fed."""
-        data = self._data
-        while self._at < len(data):
-            at = self._at
-            if start := _START.match(data, at):
-                end = start.end() + int(start[1])
-                after = end + _TRAILER_BYTES
-                if after - at > self._most_bytes:
-                    raise Oversized(f"a message is over {self._most_bytes // 1024} KiB")
-                if after > len(data):
-                    return None
-                body, trailer = data[at:end], data[end:after]
-                if data[end - 1] == 1 and trailer == _trailer(body) and start.lastindex == 2:
-                    self.garbled = self.garbled if self.skipped else 0
-                    self._at, self.skipped = after, 0
-                    return (body + trailer).decode("latin-1")
-                if trailer.startswith(b"10="):  # its length is right, so nothing inside it is another message
-                    self._skip(end, _fault_within(body, trailer))
-                    continue
-            elif len(data) - at < _MOST_START_BYTES and b"8=FIX".startswith(data[at : at + 5]):
-                return None
-            self._skip(at + 1, "BodyLength(9) is wrong" if start else _fault_of_start(data[at : at + 2]))
-        return None
+    def take(self, most: int = 1, most_bytes: int = MOST_MESSAGE_BYTES) -> list[str]:
+        """The next messages, as far as the first that reaches either limit. After garbled input, only one."""
+        while not (texts := self._take_whole(1 if self.skipped else most, most_bytes)):
+            if self._at == len(self._data) or not self._pass_over():
+                return []
+        self.garbled, self.skipped = self.garbled if self.skipped else 0, 0
+        return texts
+
+    def __iter__(self) -> Iterator[str]:
+        while texts := self.take():
+            yield texts[0]
+
+    def _take_whole(self, most: int, most_bytes: int) -> list[str]:
+        data, at, texts = self._data, self._at, list[str]()
+        far, longest = at + most_bytes, self._most_bytes
+        while at < far and len(texts) < most and (start := _GOOD_START(data, at)):
+            end = start.end() + int(start[1])
+            after = end + _TRAILER_BYTES
+            if not (after - at <= longest and after <= len(data) and data[end - 1] == 1):
+                break
+            if data[end:after] != _trailer(data[at:end]):
+                break
+            texts.append(data[at:after].decode("latin-1"))
+            at = after
+        self._at = at
+        return texts
+
+    def _pass_over(self) -> bool:
+        """What comes next is no message. False if it may yet become one."""
+        data, at = self._data, self._at
+        if start := _START.match(data, at):
+            end = start.end() + int(start[1])
+            if end + _TRAILER_BYTES - at > self._most_bytes:
+                raise Oversized(f"a message is over {self._most_bytes // 1024} KiB")
+            if end + _TRAILER_BYTES > len(data):
+                return False
+            if data.startswith(b"10=", end):  # its length is right, so nothing inside it is another message
+                self._skip(end, _fault_within(data[at:end], data[end : end + _TRAILER_BYTES]))
+                return True
+        elif len(data) - at < _MOST_START_BYTES and b"8=FIX".startswith(data[at : at + 5]):
+            return False
+        self._skip(at + 1, "BodyLength(9) is wrong" if start else _fault_of_start(data[at : at + 2]))
+        return True
 
     def _skip(self, at: int, fault: str) -> None:
         data, self.fault = self._data, self.fault if self.skipped else fault

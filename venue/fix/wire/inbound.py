@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
 
 from msgspec import Struct
 
@@ -54,6 +55,14 @@ class Inbound(Struct, gc=False):
         if len(self.tags) == len(self.fields):
             return None
         return next((tag for tag, value in self.pairs() if tag in tags and value != self.fields[tag]), None)
+
+
+class Routine(NamedTuple):
+    """An application message of valid form needs no other check if it has this number, and was sent in this span."""
+
+    seq: int
+    earliest: str
+    latest: str
 
 
 def whole_number(text: str) -> int:

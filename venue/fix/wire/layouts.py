@@ -17,16 +17,15 @@ MOST_LAYOUTS = 12
 MOST_FIELDS = 80
 # Compiling a layout costs as much as reading ten messages, so a peer cannot have one made for each.
 MISSES_TO_LEARN = 32
-TIMESTAMP = (
-    r"[0-9]{4}(?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01])-(?:[01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](?:\.[0-9]{1,9})?"
-)
+_DATE = "[0-9]{4}(?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01])"
+TIMESTAMP = _DATE + r"-(?:[01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](?:\.[0-9]{1,9}|)"
 
 _REQUESTS = frozenset(("D", "F", "G", "H", "6"))
 _FIXED_TAGS = ("8", "35", "49", "56")
 _IRREGULAR_TAGS = frozenset(("43", "122", *DATA_TAGS, *DATA_TAGS.values()))
 _FORMS = {
     **dict.fromkeys(("STRING", "CURRENCY", "EXCHANGE", "LOCALMKTDATE", "MULTIPLEVALUESTRING"), "[ -~]+"),
-    **dict.fromkeys(("AMT", "FLOAT", "PERCENTAGE", "PRICE", "PRICEOFFSET", "QTY"), r"-?[0-9]{1,15}(?:\.[0-9]{1,15})?"),
+    **dict.fromkeys(("AMT", "FLOAT", "PERCENTAGE", "PRICE", "PRICEOFFSET", "QTY"), r"-?[0-9]{1,15}(?:\.[0-9]{1,15}|)"),
     **dict.fromkeys(("INT", "LENGTH", "SEQNUM"), "[0-9]{1,9}"),
     "BOOLEAN": "[YN]",
     "CHAR": "[0-9A-Za-z]",

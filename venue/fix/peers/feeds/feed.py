@@ -10,14 +10,15 @@ from venue.core.model.commands import Command, StockStatus
 from venue.core.model.units import SECOND
 from venue.fix.delivery.delivery import Delivery
 from venue.fix.delivery.outbox import Outbox
+from venue.fix.peers.feeds.heads import Head, head_like
 from venue.fix.peers.feeds.levels import Depth
 from venue.fix.peers.feeds.market_data import SUSPENDS, MarketDataReader
-from venue.fix.peers.feeds.tops import Tops, head_pattern
+from venue.fix.peers.feeds.tops import Tops
 from venue.fix.peers.peer import Peer
 from venue.fix.peers.security import NAMING_TAGS, names, read_particulars, read_stock
 from venue.fix.peers.values import Unreadable, read_time_us
 from venue.fix.wire.framing import clean
-from venue.fix.wire.inbound import Inbound, whole_number
+from venue.fix.wire.inbound import Inbound, Routine, whole_number
 
 SYMBOLS_A_REQUEST = 200
 _ENTRY_TYPES = {"4.2": "012459", "4.4": "012459B"}
@@ -35,7 +36,8 @@ class Feed(Peer):
         self._sent_at = ""  # that message's SendingTime
         self._config, self._lines = config, lines
         self._reader = MarketDataReader(settings.name, Depth(settings.depth), lines, now_us, self.complaints)
-        self._tops, self._head = Tops(settings.name, self._reader, now_us), head_pattern(settings, outbox.comp_id)
+        self._tops, self._now_us = Tops(settings.name, self._reader), now_us
+        self._head: Head | None = None
         self._subscribed: set[str] = set()
         self._logon_seq = 0
 
@@ -52,17 +54,31 @@ class Feed(Peer):
         self._tops.forget()
         return True
 
-    def skim(self, text: str, is_routine: Callable[[int, str], bool]) -> list[Command] | None:
-        """What `read` would give, if it is plain market data whose number and time are routine."""
-        if head := self._head.match(text):
-            kind, seq, sender, sent_at, target, naming, count = head.groups()
-            if seq and sender and sent_at and target and is_routine(int(seq), sent_at):
-                self.data_at_s, self._sent_at, self.has_more = time.time(), sent_at, False
-                return self._tops.read(text, head.end(), kind == "W", naming, int(count))
-        return None
+    def skim(self, texts: Iterable[str], routine: Routine) -> tuple[int, list[tuple[Command, str]]]:
+        """Read messages for as long as they are routine and plain. Returns how many, and each command with its own."""
+        if self._head is None or self._reader.depth.has_levels:
+            return 0, []
+        (match, groups), (seq, earliest, latest) = self._head, routine
+        read, now_us, said = self._tops.read, self._now_us(), list[tuple[Command, str]]()
+        for text in texts:
+            if not (head := match(text)):
+                break
+            kind, number, sent_at, naming, count = head.group(*groups)
+            if int(number) != seq or not earliest <= sent_at < latest:
+                break
+            if (changed := read(text, head.end(), kind, naming, int(count), now_us)) is None:
+                break
+            for news in changed:
+                said.append((news, text))
+            seq, self._sent_at = seq + 1, sent_at
+        if seq > routine.seq:
+            self.data_at_s, self.has_more = time.time(), False
+            said += [(alert, "") for alert in self._reader.with_alerts(())]
+        return seq - routine.seq, said
 
     def logging_on(self, seq: int) -> None:
         self._logon_seq, self._sent_at, self.has_more = seq, "", False
+        self._head = None
         self._reader.forget()
         self._tops.forget()
 
@@ -103,6 +119,8 @@ class Feed(Peer):
         if "43" in fields and message.seq < self._logon_seq:
             return ()  # resent from an earlier connection, so stale
         self.data_at_s, self._sent_at = time.time(), fields["52"]
+        if not self._reader.depth.has_levels:
+            self._head = head_like(message)
         if fields.get("97") == "Y":
             raise Unreadable("unsupported", "with PossResend(97) it may be older than what came before it")
         # ApplQueueResolution(814): it has dropped some of what it had queued.

@@ -92,25 +92,12 @@ class MarketDataReader:
                 return (stock, self._books[stock.symbol]) if stock.symbol in self._books else None
         return None
 
-    def conclude(
-        self,
-        changed: dict[Book, MarketData],
-        figures: list[tuple[MarketData, Stock, Fields]],
-        is_snapshot: bool,
-        now_us: int,
-    ) -> list[Command]:
-        """Finish a message whose new best levels are in their books, and their prices in the news."""
-        for news, stock, entry in figures:
-            self._read_figure(news, stock, entry, now_us)
-        for book, news in changed.items():
-            if is_snapshot:
-                for side, price in zip(book.sides.values(), (news.bid, news.ask), strict=True):
-                    side.levels, side.is_whole = side.levels if price else [], True
-                news.bid, news.ask = news.bid or 0, news.ask or 0
-                self._asked.discard(book.symbol)
-            elif (news.bid is None) != (news.ask is None):
-                self._requote(news, book)
-        return self.with_alerts(changed.values()) if self._alerts else [*changed.values()]
+    def finish_snapshot(self, news: MarketData, book: Book) -> None:
+        """Its levels are in the book and its prices in the news. A side that it lacked is gone."""
+        for side, price in zip(book.sides.values(), (news.bid, news.ask), strict=True):
+            side.levels, side.is_whole = side.levels if price else [], True
+        news.bid, news.ask = news.bid or 0, news.ask or 0
+        self._asked.discard(book.symbol)
 
     def lose(self, message: Inbound | None = None) -> list[MarketData]:
         """Give up the books that a message may have changed, or with none all of them."""
@@ -192,7 +179,7 @@ class MarketDataReader:
                 if "278" in entry:
                     self.note_id(entry["278"], stock.symbol)
             else:
-                self._read_figure(news, stock, entry, now_us)
+                self.read_figure(news, stock, entry, now_us)
         is_empty = any(entry.get("269") == _EMPTY_BOOK for entry in entries)
         for kind, side in book.sides.items():
             self.depth.restate(side, [] if is_empty else by_kind[kind], stock.market, now_us)
@@ -228,15 +215,15 @@ class MarketDataReader:
                 if self._change(book, kind, entry, stock, news, now_us):
                     requoted[stock.symbol] = book
             elif entry["279"] != DELETE:
-                self._read_figure(news, stock, entry, now_us)
+                self.read_figure(news, stock, entry, now_us)
             _read_total_volume(news, entry)
             if "326" in entry:
                 self._read_status(stock, entry)
         for symbol, book in requoted.items():
-            self._requote(changed[symbol], book)
+            self.requote(changed[symbol], book)
         return list(changed.values())
 
-    def _requote(self, news: MarketData, book: Book) -> None:
+    def requote(self, news: MarketData, book: Book) -> None:
         self._quote(news, book)
         if news.missing == "unreadable":
             self._want(book.symbol)
@@ -306,7 +293,7 @@ class MarketDataReader:
             text = f"sent a quote of {book.symbol} whose best bid or ask could not be made out"
             self._alerts += self._complaints.alert("message_untaken", text, "quote")
 
-    def _read_figure(self, news: MarketData, stock: Stock, entry: Fields, now_us: int) -> None:
+    def read_figure(self, news: MarketData, stock: Stock, entry: Fields, now_us: int) -> None:
         kind = entry["269"]
         try:
             if (kind != _VOLUME and kind not in _PRICES) or not is_todays_figure(entry, stock.market, now_us):
