@@ -57,9 +57,8 @@ def _absorbs(quote: MarketData, earlier: MarketData, opened: bool) -> bool:
         return False  # it may be stale where the earlier one is not
     if earlier.last is None and earlier.volume is None:
         return True
-    if earlier.volume is not None and quote.volume is not None and quote.volume < earlier.volume:
-        return False
-    if not opened:  # a volume counts only from the first sale
+    # A volume counts only from the first sale, and a zero or a fall may be a reset.
+    if not opened or earlier.volume == 0 or (quote.volume is not None and quote.volume < (earlier.volume or 0)):
         return False
     quote.last = quote.last or earlier.last
     quote.volume = earlier.volume if quote.volume is None else quote.volume

@@ -7,7 +7,7 @@ venue can never come back.
 import hashlib
 
 from venue.core.kernel.store import Table
-from venue.core.model.commands import RaiseAlert
+from venue.core.model.commands import Command, RaiseAlert
 from venue.core.model.rows import Row
 from venue.core.model.units import SECOND
 from venue.fix.peers.values import Unreadable
@@ -33,9 +33,11 @@ class FatalMessages:
             self.table.drop(key)
         self.sessions = {row.session for row in self.table.rows.values()}
 
-    def note(self, session: str, message: Inbound) -> None:
-        row = Fatal(session, self._sequencer.clock.now_us() + REFUSED_FOR_US)
-        self._sequencer.last_words[FATAL_TABLE] = {_key(message): row}
+    def note(self, session: str, message: Inbound, command: Command) -> None:
+        """The sequencer would not take this command of the message's. It may have stopped for another cause."""
+        if command is self._sequencer.fatal_command:
+            row = Fatal(session, self._sequencer.clock.now_us() + REFUSED_FOR_US)
+            self._sequencer.last_words[FATAL_TABLE] = {_key(message): row}
 
     def check(self, message: Inbound) -> None:
         """Raises `Unreadable` for one that has stopped the venue."""

@@ -87,8 +87,8 @@ class Link:
         try:
             self._submit(command)
         except Stopped:
-            if message and command is self._post.sequencer.fatal_command:
-                self._post.fatal.note(self._settings.name, self._parse(message, self._tags))
+            if message:
+                self._post.fatal.note(self._settings.name, self._parse(message, self._tags), command)
             raise
 
     def has_room(self, resume: Callable[[], None]) -> bool:

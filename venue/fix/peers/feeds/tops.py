@@ -1,7 +1,6 @@
 """Plain news of the best bid and ask, which is nearly all that a feed without depth sends, read by patterns.
 
 It gives what `market_data.py` would, several times as fast, and leaves to it every message with anything else in it.
-It may have replaced some best levels by then, which reading the message again does in the same way.
 """
 
 import re
@@ -59,6 +58,7 @@ class Tops:
         if len(entries) != count:
             return None
         changed: dict[Book, MarketData] = {}
+        placed: list[tuple[Side, Level, str]] = []
         figures: list[tuple[MarketData, Stock, Fields]] = []
         stock = book = news = current = None
         for entry_type, id, named, price, currency, size, marks in entries:
@@ -79,15 +79,13 @@ class Tops:
                 return None
             elif side := book.sides.get(entry_type):
                 level = Level(_price(price), id)
-                if not level.price or (kind == "W" and (news.bid if entry_type == _BID else news.ask)):
+                if not level.price or (news.bid if entry_type == _BID else news.ask):
                     return None
                 if id or marks:
                     if not (self._replaces(side, id, kind, bool(named)) and _time(level, marks, stock, now_us)):
                         return None
                     news.timed_us = max(news.timed_us, level.timed_us)
-                    if id:
-                        self._reader.note_id(id, book.symbol)
-                side.levels = [level]
+                placed.append((side, level, book.symbol))
                 if entry_type == _BID:
                     news.bid = level.price
                 else:
@@ -97,6 +95,10 @@ class Tops:
                 figures.append((news, stock, {tag: value for tag, value in fields.items() if value}))
             else:
                 return None
+        for side, level, symbol in placed:
+            side.levels = [level]
+            if level.id:
+                self._reader.note_id(level.id, symbol)
         for figure in figures:
             self._reader.read_figure(*figure, now_us)
         for book, news in changed.items():
