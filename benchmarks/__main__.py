@@ -6,12 +6,14 @@ import os
 import platform
 from pathlib import Path
 
-from benchmarks import archiving, blotter, core, crowds, indications, lifetime, speed
+from benchmarks import archiving, blotter, core, crowds, indications, lifetime, quotes, speed
 
 BENCHMARKS = {
     "throughput": speed.against_the_floor,
     "paced": speed.paced,
     "sessions": speed.many_sessions,
+    "quotes": quotes.whole_market,
+    "beside-quotes": quotes.beside_orders,
     "core": core.mixed_flow,
     "depth": core.depth,
     "crowds": crowds.crowds,

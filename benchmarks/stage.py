@@ -44,6 +44,10 @@ class Stage(VenueProcess):
         return pages * os.sysconf("SC_PAGE_SIZE") // 10**6
 
     @property
+    def data_bytes(self) -> int:
+        return sum(file.stat().st_size for file in self.data_dir.rglob("*") if file.is_file())
+
+    @property
     def cpu_s(self) -> float:
         """Of the venue and its child, the archivist."""
         pid = self.process.pid

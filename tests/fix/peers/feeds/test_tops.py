@@ -25,7 +25,9 @@ def random_message(chance, marks):
         return chance.choice(odd if chance.random() < rate else usual)
 
     kind, name, entries = chance.choice("WXXX"), mostly(NAMES, ODD_NAMES), []
-    for entry_type in mostly(["01", "01", "0", "1", "10", "012B", "2", "0101"][: 7 + (kind == "X")], ["J", "457", "Z0"]):
+    for entry_type in mostly(
+        ["01", "01", "0", "1", "10", "012B", "2", "0101"][: 7 + (kind == "X")], ["J", "457", "Z0"]
+    ):
         name = mostly([name], NAMES, 0.15 if kind == "X" else 0)
         entry = [
             mostly(["279=0", "279=1"], ["279=2", "279=9"]) if kind == "X" else "",
