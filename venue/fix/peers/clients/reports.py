@@ -34,6 +34,8 @@ _REQUEST_REFUSALS_42 = {"too_late": 0, "unknown_order": 1}
 _REQUEST_REFUSALS_44 = _REQUEST_REFUSALS_42 | {"duplicate_id": 6}
 _MASS_REFUSALS = {"unsupported": 0, "unknown_symbol": 1}
 
+_shares = lru_cache(maxsize=4096)(str)
+
 
 class ReportWriter:
     is_full = False
@@ -52,14 +54,16 @@ class ReportWriter:
         body = (
             f"37={order_id}\x0111={clean(report.client_id) or order_id}\x0117={report.exec_id}"
             f"{_state(exec_type or EXEC_TYPES[kind], status, self._is_42)}{stock or NO_SYMBOL}"
-            f"{_progress(report.side, report.short, report.quantity, report.left, report.filled, report.average)}"
-            f"{timestamp(report.time_us)}{_limit(report.limit)}"
+            f"{_size(report.side, report.short, report.quantity)}{_shares(report.left)}\x0114={_shares(report.filled)}"
+            f"\x016={decimal_text(report.average)}\x0160={timestamp(report.time_us)}{_limit(report.limit)}"
         )
         if report.account:
             body += f"1={clean(report.account)}\x01"
         if report.trade_id:
-            fill = _fill(report.last_quantity, report.last_price, report.commission, self._trade_tag)
-            body = f"{body}{fill}{report.trade_id}\x01"
+            body = (
+                f"{body}32={_shares(report.last_quantity)}\x0131={decimal_text(report.last_price)}\x01"
+                f"12={decimal_text(report.commission)}\x0113=3\x01{self._trade_tag}={report.trade_id}\x01"
+            )
         if kind == "accepted" or (kind == "fill" and not report.elsewhere and not report.indicative):
             return body
         return body + self._particulars(report)
@@ -120,8 +124,8 @@ def _status(state: OrderState, filled: int) -> str:
     return "1" if filled and state == "open" else _STATUSES[state]
 
 
-# Most of an ExecutionReport recurs from one to the next, as prices are on steps and sizes in lots. Each of these is
-# all that lies between two values that do not, from the delimiter of the one to the tag of the other.
+# These parts of an ExecutionReport recur, as prices are on steps and sizes in lots. Each runs from the delimiter of the
+# value before it. Wider parts, such as all of a report's quantities together, recur too seldom to be worth keeping.
 
 
 @lru_cache(maxsize=256)
@@ -130,21 +134,13 @@ def _state(exec_type: str, status: str, is_42: bool) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _progress(side: Side, short: bool, quantity: int, left: int, filled: int, average: int) -> str:
-    return (
-        f"\x0154={side_code(side, short)}\x0138={quantity}\x01151={left}\x0114={filled}\x01"
-        f"6={decimal_text(average)}\x0160="
-    )
+def _size(side: Side, short: bool, quantity: int) -> str:
+    return f"\x0154={side_code(side, short)}\x0138={quantity}\x01151="
 
 
 @lru_cache(maxsize=4096)
 def _limit(limit: int | None) -> str:
     return "\x01" if limit is None else f"\x0144={decimal_text(limit)}\x01"
-
-
-@lru_cache(maxsize=4096)
-def _fill(quantity: int, price: int, commission: int, trade_tag: str) -> str:
-    return f"32={quantity}\x0131={decimal_text(price)}\x0112={decimal_text(commission)}\x0113=3\x01{trade_tag}="
 
 
 def _exec_type_42(exec_type: str, status: str) -> str:
