@@ -12,6 +12,8 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 # What every order, cancel, quote or trade runs. None of these may define a Struct.
 MODULES = (
     "engine", "following", "settling",
+    "surveillance/arrivals", "surveillance/mark_outs",
+    "traders/invitations/interest", "traders/invitations/measures",
     "handling/changes", "handling/entry", "handling/routing", "handling/schedules",
     "handling/shelf", "handling/term_checks",
     "books/block/allocation", "books/block/book", "books/block/crossing", "books/block/sizes",
@@ -20,7 +22,7 @@ MODULES = (
     "orders/book_side", "orders/client_ids", "orders/life", "orders/orders", "orders/queue",
     "firms/admission", "firms/participants", "firms/risk",
     "market/amounts", "market/day", "market/exchange_rules", "market/feed",
-    "market/lines", "market/listing", "market/quotes", "market/silence", "market/stock",
+    "market/lines", "market/listing", "market/quotes", "market/silence", "market/stock", "market/volumes",
     "kernel/context", "kernel/life", "kernel/signal", "kernel/store", "kernel/timers", "model/units",
 )  # fmt: skip
 # mypyc is held to the release that `scripts/compiled` has checked. It reads the types of what the core imports.

@@ -3,7 +3,8 @@
 One event serves every such time that falls while the mid stands still, so a busy stock costs about one a second.
 """
 
-from heapq import heappop, heappush
+from bisect import insort
+from collections import deque
 
 from venue.core.kernel.context import Context
 from venue.core.market.listing import Listing
@@ -17,10 +18,11 @@ _TIMER = "mark_outs"
 
 
 class Watch:
-    __slots__ = ("dues", "mid")
+    __slots__ = ("dues", "first_us", "mid")
 
     def __init__(self, mid: int | None) -> None:
-        self.mid, self.dues = mid, list[int]()  # a heap
+        self.mid, self.first_us = mid, 0  # the earliest of the dues, if there are any
+        self.dues: dict[int, deque[int]] = {}  # by how long after their trades, so that each joins the back
 
 
 class MarkOuts:
@@ -46,22 +48,33 @@ class MarkOuts:
                 if watch is None:
                     watch = self.watched[trade.symbol] = Watch(mid)
                     stock.in_use = True  # after a restart it may have no order, and its quotes must still be heard
-                dues = watch.dues
-                if not dues or (due_us < dues[0] and dues[0] > now_us + SECOND):
-                    self._context.timers.set(_TIMER, trade.symbol, due_us)
-                heappush(dues, due_us)
+                if not watch.first_us or due_us < watch.first_us:
+                    if not watch.first_us or watch.first_us > now_us + SECOND:
+                        self._context.timers.set(_TIMER, trade.symbol, due_us)
+                    watch.first_us = due_us
+                if not (dues := watch.dues.get(after_us)):
+                    watch.dues[after_us] = deque((due_us,))
+                elif due_us >= dues[-1]:
+                    dues.append(due_us)
+                else:
+                    insort(dues, due_us)  # an exchange's fill may come after a later trade's
 
     def _ring(self, symbol: str) -> None:
         if watch := self.watched.get(symbol):
             self._record(symbol, watch)
-            if watch.dues:
-                self._context.timers.set(_TIMER, symbol, max(watch.dues[0], self._context.now_us + SECOND))
+            if watch.first_us:
+                self._context.timers.set(_TIMER, symbol, max(watch.first_us, self._context.now_us + SECOND))
             else:
                 del self.watched[symbol]
 
     def _record(self, symbol: str, watch: Watch) -> None:
-        passed = []
-        while watch.dues and watch.dues[0] <= self._context.now_us:
-            passed.append(heappop(watch.dues))
-        if passed and watch.mid:
-            self._context.emit(MidHeld(symbol, passed[0], passed[-1], watch.mid))
+        now_us, first_us, last_us = self._context.now_us, watch.first_us, 0
+        if not 0 < first_us <= now_us:
+            return
+        for dues in watch.dues.values():
+            while dues and dues[0] <= now_us:
+                if (due_us := dues.popleft()) > last_us:
+                    last_us = due_us
+        watch.first_us = min([dues[0] for dues in watch.dues.values() if dues], default=0)
+        if watch.mid:
+            self._context.emit(MidHeld(symbol, first_us, last_us, watch.mid))

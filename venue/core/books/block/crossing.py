@@ -104,7 +104,7 @@ class Crossing:
                 stock.bid,
                 stock.ask,
                 context.now_us,  # time_us
-                shares + match.passed[:MOST_PASSED] if match.passed else shares,
+                shares + match.passed[:MOST_PASSED],
                 round_id,  # round
             )
         )

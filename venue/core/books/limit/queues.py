@@ -114,8 +114,8 @@ class Queues:
                     break
         queues = []
         for group, cap in groups:
-            for queue in group.queues.values():
-                if cap <= worst and queue.best <= worst:
+            if cap <= worst and group.best <= worst:
+                for queue in group.within(worst):
                     queues.append((queue, cap))
         return queues
 
