@@ -14,6 +14,9 @@ from venue.record.errors import RecordError, WriteFailed
 from venue.runtime.logs import configure_logs
 from venue.subcommands.cluster import require_extra
 
+# The thread that stores a large batch waits this long for the interpreter after each call. Python's own is 5 ms.
+SWITCH_INTERVAL_S = 0.0002
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("config", type=Path, metavar="CONFIG", help="the configuration file")
@@ -22,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """0 after a clean stop, 2 if it could not start, and 1 if it failed."""
     gc.disable()  # from here on the service says when to collect
+    sys.setswitchinterval(SWITCH_INTERVAL_S)
     # Until the service takes the signals over, nothing is open.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     signal.signal(signal.SIGINT, lambda *_: sys.exit(0))
