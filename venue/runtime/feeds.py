@@ -29,7 +29,8 @@ class Input(Protocol):
     def is_incomplete(self) -> bool:
         """What has been read shows that more is to come."""
 
-    def has_unread(self) -> bool: ...
+    @property
+    def has_unread(self) -> Callable[[], bool]: ...
 
     def submit(self, command: Command, message: str) -> None:
         """Give the core a command that came of this message."""
@@ -60,7 +61,8 @@ class Reading:
         return 0 if self.pace == "current" else time.monotonic() - self._since_s
 
     def look(self) -> None:
-        if self.pace == "current" and (self._input.has_unread() or self._input.is_incomplete()):
+        """Between its turns, in which alone what has been read can change."""
+        if self.pace == "current" and self._input.has_unread():
             self._fall_behind()
 
     def take(self, said: Iterable[tuple[Command, str]]) -> None:
@@ -81,7 +83,8 @@ class Reading:
             self._empty_backlog()
 
     def end_turn(self) -> None:
-        self.look()
+        if self.pace == "current" and (self._input.is_incomplete() or self._input.has_unread()):
+            self._fall_behind()
         if self.pace == "current" and self._backlog.by_symbol:
             if self._backlog.has_replaced_news:
                 self._fall_behind()
@@ -144,10 +147,13 @@ class Feeds:
         self.readings.pop(session).close()
         self._wake()
 
-    def look(self) -> None:
-        """Call it before anything that could lead to a trade is submitted."""
+    def look(self) -> bool:
+        """Call it before anything that could lead to a trade is submitted. Returns whether some feed holds trades."""
+        holds = False
         for reading in self.readings.values():
             reading.look()
+            holds = holds or reading.pace == "reading"
+        return holds
 
     def hold(self, symbol: str) -> bool:
         """Whether a trade in this stock must wait. One that no feed has quoted yet waits for them all."""

@@ -8,7 +8,7 @@ from tests.support.fix_client import FixClient, utc_now
 from venue.config.model import FixSession
 from venue.fix.sessions.session_layer import SessionLayer
 from venue.fix.wire.dictionary import checked_tags
-from venue.fix.wire.inbound import Inbound, parse
+from venue.fix.wire.inbound import Inbound, Routine, parse
 from venue.fix.wire.layouts import MISSES_TO_LEARN, MOST_LAYOUTS, Layouts
 
 ORDER = [(11, "a"), (21, 1), (55, "0700.HK"), (54, 1), (60, "20260310-02:00:00"), (38, 100), (40, 2), (44, "400.5")]
@@ -29,6 +29,11 @@ VALUES = (
 
 def text_of(client, kind, fields, header=()):
     return client.encode(kind, fields, header).decode("latin-1")
+
+
+def fitted(layouts, text):
+    seq = int(text.partition("\x0134=")[2].partition("\x01")[0].replace("x", "1"))
+    return next(iter(layouts.read([text], Routine(seq, "0", "z"))), None)
 
 
 def taught(version, *messages):
@@ -56,7 +61,7 @@ def test_a_layout_takes_only_what_quickfix_accepts(version):
         for _ in range({"repeat": 2, "move": 1}.get(change, 0)):
             fields.insert(chance.randrange(len(fields)), field)
         client.next_out = layer.next_in
-        if read := layouts.read(text := text_of(client, kind, fields)):
+        if read := fitted(layouts, text := text_of(client, kind, fields)):
             parsed = parse(text, tags)
             assert (read.kind, read.fields, list(read.pairs())) == (parsed.kind, parsed.fields, list(parsed.pairs()))
             assert [type(each) for each in layer.receive(parsed, parsed.seq)] == [Inbound], text
@@ -67,7 +72,7 @@ def test_a_layout_takes_only_what_quickfix_accepts(version):
 @pytest.mark.parametrize("header", [{49: "B"}, {56: "OTHER"}, {43: "Y"}, {34: "x"}, {52: "now"}, {50: "desk"}])
 def test_another_header_is_another_layout(header):
     layouts, client = taught("4.4", ("D", ORDER)), FixClient("A")
-    assert layouts.read(text_of(client, "D", ORDER)) and not layouts.read(text_of(client, "D", ORDER, header))
+    assert fitted(layouts, text_of(client, "D", ORDER)) and not fitted(layouts, text_of(client, "D", ORDER, header))
 
 
 def test_a_resent_message_or_one_with_data_gives_no_layout():
@@ -76,10 +81,10 @@ def test_a_resent_message_or_one_with_data_gives_no_layout():
         text = text_of(client, "D", fields, header)
         for _ in range(MISSES_TO_LEARN):
             layouts.learn(parse(text, checked_tags("4.4")))
-        assert not layouts.read(text)
+        assert not fitted(layouts, text)
 
 
 def test_only_the_latest_layouts_are_kept():
     messages = [("D", [*ORDER, (9000 + number, "x")]) for number in range(MOST_LAYOUTS + 1)]
     layouts, client = taught("4.4", *messages), FixClient("A")
-    assert [bool(layouts.read(text_of(client, *message))) for message in messages] == [False] + [True] * MOST_LAYOUTS
+    assert [bool(fitted(layouts, text_of(client, *message))) for message in messages] == [False] + [True] * MOST_LAYOUTS

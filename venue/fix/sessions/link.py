@@ -39,7 +39,7 @@ class Link:
     """One connection of a session, from a Logon that proves who it is, or from dialling, until it ends."""
 
     def __init__(self, peer: Peer, connection: Connection, post: Post, config: Config, logbook: Logbook) -> None:
-        self.connection = connection
+        self.connection, self.has_unread = connection, connection.has_unread
         self.logged_on = self.ended = False
         self.heard_at = 0.0
         self._peer, self._outbox, self._post = peer, peer.outbox, post
@@ -80,9 +80,6 @@ class Link:
     def is_incomplete(self) -> bool:
         return self.connection.is_mid_message or self._layer.has_gap or self._peer.has_more
 
-    def has_unread(self) -> bool:
-        return self.connection.has_unread()
-
     def submit(self, command: Command, message: str) -> None:
         try:
             self._submit(command)
@@ -120,15 +117,13 @@ class Link:
 
     def _take_routine_requests(self, texts: list[str]) -> int:
         """Returns how many, from the first, QuickFIX need not see."""
-        (seq, earliest, latest), count = self._layer.routine, 0
-        for text in texts:
-            message = self._layouts.read(text)
-            if not (message and int(message.fields["34"]) == seq + count and earliest <= message.fields["52"] < latest):
-                break
-            count += 1
-            self._feeds.look()
-            self._held.take(message, message)
-        return self._count_routine(count)
+        messages = self._layouts.read(texts, self._layer.routine)
+        for message in messages:
+            if self._feeds.look() or self._held.queue:
+                self._held.take(message, message)
+            else:
+                self._carry_out(self._read(message), message.text)
+        return self._count_routine(len(messages))
 
     def _skim_quotes(self, texts: list[str]) -> int:
         """Likewise."""
@@ -175,7 +170,7 @@ class Link:
     def read_out(self, at_once: bool) -> None:
         if self._reading:
             with suppress(Stopped):
-                self._reading.look()
+                self._reading.end_turn()
                 self._reading.read_out(at_once)
 
     def garbled(self, fault: str) -> None:

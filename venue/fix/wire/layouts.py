@@ -7,11 +7,13 @@ judge, so none of this ever refuses a message.
 
 import re
 import sys
+from collections.abc import Callable, Iterable
 from functools import cache
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 from venue.fix.wire.dictionary import DATA_TAGS, checked_tags, dictionary_path
-from venue.fix.wire.inbound import Inbound
+from venue.fix.wire.inbound import Inbound, Routine
 
 MOST_LAYOUTS = 12
 MOST_FIELDS = 80
@@ -33,25 +35,34 @@ _FORMS = {
 }
 
 
+class _Layout(NamedTuple):
+    match: Callable[[str], re.Match[str] | None]
+    kind: str
+    tags: list[str]
+    blank: dict[str, str]  # a copy is filled faster than a new one is built
+
+
 class Layouts:
     """One connection's."""
 
     def __init__(self, version: str) -> None:
         self._version = version
-        self._known: list[tuple[re.Pattern[str], str, list[str]]] = []  # with its type and tags; the last used first
+        self._known: list[_Layout] = []  # the last used first
         self._misses = 0
 
-    def read(self, text: str) -> Inbound | None:
-        """It is valid but for its number and its time, which are the session's to judge."""
-        for layout in self._known:
-            pattern, kind, tags = layout
-            if match := pattern.fullmatch(text):
-                if layout is not self._known[0]:
-                    self._known.remove(layout)
-                    self._known.insert(0, layout)
-                values = match.groups()
-                return Inbound(kind, dict(zip(tags, values, strict=False)), tags, values, text)
-        return None
+    def read(self, texts: Iterable[str], routine: Routine) -> list[Inbound]:
+        """As many, from the first, as are routine and fit a layout."""
+        (seq, earliest, latest), messages = routine, list[Inbound]()
+        for text in texts:
+            if not (found := self._fit(text)):
+                break
+            (_, kind, tags, blank), values = found
+            fields = blank.copy()
+            fields.update(zip(tags, values))  # noqa: B905 (the keyword costs half a microsecond)
+            if int(fields["34"]) != seq + len(messages) or not earliest <= fields["52"] < latest:
+                break
+            messages.append(Inbound(kind, fields, tags, values, text))
+        return messages
 
     def learn(self, accepted: Inbound) -> None:
         """From a message that QuickFIX has found valid."""
@@ -62,9 +73,19 @@ class Layouts:
             return
         if _IRREGULAR_TAGS.isdisjoint(accepted.fields):
             self._misses, pattern = 0, re.compile(self._pattern(accepted))
-            if pattern.fullmatch(accepted.text) and not self.read(accepted.text):
-                self._known.insert(0, (pattern, accepted.kind, [sys.intern(tag) for tag in accepted.tags]))
+            if pattern.fullmatch(accepted.text) and not self._fit(accepted.text):
+                tags = [sys.intern(tag) for tag in accepted.tags]
+                self._known.insert(0, _Layout(pattern.fullmatch, accepted.kind, tags, dict.fromkeys(tags, "")))
                 del self._known[MOST_LAYOUTS:]
+
+    def _fit(self, text: str) -> tuple[_Layout, tuple[str, ...]] | None:
+        for layout in self._known:
+            if match := layout.match(text):
+                if layout is not self._known[0]:
+                    self._known.remove(layout)
+                    self._known.insert(0, layout)
+                return layout, match.groups()
+        return None
 
     def _pattern(self, message: Inbound) -> str:
         checked, forms = checked_tags(self._version)[message.kind], _forms(self._version)

@@ -29,23 +29,24 @@ class OrderReader:
         self._session, self._names, self._is_full = session, settings.conditional_tags, settings.reports == "full"
         self._conditional_tag, self._firm_up_tag = str(self._names.tag), str(self._names.firm_up_id_tag)
         self._rare = RARE_TAGS | {self._conditional_tag, self._firm_up_tag, "23012"}
+        self._unusual = self._rare | _SAYS_MORE | {"43", "97"}
         self._rate_tag = "" if RATE_TAG in (self._conditional_tag, self._firm_up_tag) else RATE_TAG
         self._is_hub = settings.role == "hub"
 
     def new_order(self, message: Inbound) -> NewOrder:
         fields = message.fields
         symbol, isin = read_stock(fields)
-        side = SIDES.get(fields["54"])
+        side, is_plain = SIDES.get(fields["54"]), self._unusual.isdisjoint(fields)
         order = NewOrder(self._session, fields["11"], symbol, side or nearest_side(fields["54"]), 0)
         order.isin, order.account = isin, fields.get("1", "")
-        order.short, order.repeat = fields["54"] == "5", is_repeat(fields)
+        order.short, order.repeat = fields["54"] == "5", not is_plain and is_repeat(fields)
         destination = read_destination(fields) if "100" in fields else ""
-        if destination or self._is_full or not _SAYS_MORE.isdisjoint(fields):
+        if destination or self._is_full or not (is_plain or _SAYS_MORE.isdisjoint(fields)):
             order.particulars, order.echo = read_particulars(fields, destination), read_echo(fields, self._is_full)
             order.trader = read_trader(fields, self._is_hub)
         try:
             read_terms(order, fields, side)
-            if not self._rare.isdisjoint(fields):
+            if not (is_plain or self._rare.isdisjoint(fields)):
                 self._read_rare_terms(order, message)
             if fields["40"] != "2" and order.peg is None:
                 order.peg = implied_peg(order, fields["40"])

@@ -81,7 +81,10 @@ def read_terms(order: NewOrder | AmendOrder, fields: Fields, side: Side | None) 
     if side is None:
         raise Unreadable("unsupported", "Side(54) must be one of 1, 2, 5")
     if "100" in fields:
-        order.book = "block" if read_destination(fields) else choose(_BOOKS, fields["100"], "ExDestination(100)")
+        book = _BOOKS.get(fields["100"])
+        order.book = book or (
+            "block" if read_destination(fields) else choose(_BOOKS, fields["100"], "ExDestination(100)")
+        )
     time_in_force = fields.get("59")
     if order_type == _ON_CLOSE or time_in_force == _AT_THE_CLOSE:
         if _BOOKS.get(fields.get("100", ""), "close") != "close":
