@@ -1,7 +1,4 @@
 FROM python:3.11-slim AS build
-# `--build-arg VENUE_COMPILE=1` compiles the core. The compiler stays in this stage.
-ARG VENUE_COMPILE=0
-RUN if [ "$VENUE_COMPILE" = 1 ]; then apt-get update && apt-get install -y --no-install-recommends gcc libc6-dev; fi
 COPY . /src
 RUN python -m venv /opt/venue && /opt/venue/bin/pip install --no-cache-dir -c /src/requirements.lock '/src[cluster]'
 

@@ -13,7 +13,6 @@ from typing import Any
 from benchmarks.stage import INSTRUMENTS, STOCKS
 from benchmarks.traffic import SYMBOL, medians, percentile
 from tests.support.core import Core
-from venue.core import engine
 from venue.core.model.commands import CancelOrder, Command, MarketData, NewOrder
 from venue.core.model.events import Report
 from venue.core.model.terms import Book, Side
@@ -24,7 +23,6 @@ BATCH = 200  # commands between two takings of the changed rows
 # A LOBSTER row: the event's kind, its order, size, price and side, and then the bid and the ask.
 Row = tuple[int, int, int, int, Side, int, int]
 NEW, DELETE, EXECUTED, HIDDEN = 1, 3, 4, 5
-BUILD = "plain" if engine.__file__.endswith(".py") else "compiled"
 _SESSIONS: dict[Side, str] = {"buy": "ALPHA", "sell": "BETA"}
 
 
@@ -99,7 +97,7 @@ def mixed_flow(options: Namespace) -> dict[str, Any]:
         return {"commands_per_s": rate, "trades": len(core.engine.trades.by_id)}
 
     flow = "lobster" if options.lobster else "made up"
-    return {"build": BUILD, "flow": flow, "commands": len(commands)} | medians(options.runs, measure)
+    return {"flow": flow, "commands": len(commands)} | medians(options.runs, measure)
 
 
 def _resting(chance: random.Random, symbols: list[str], book: Book, ids: Iterable[int]) -> list[NewOrder]:
@@ -145,7 +143,7 @@ class _DeepBook:
 
 def depth(options: Namespace) -> dict[str, Any]:
     """Microseconds with 10,000 and with 100,000 resting, measured turn about."""
-    figures: dict[str, Any] = {"build": BUILD}
+    figures: dict[str, Any] = {}
     for book in ("limit", "block"):
         for spread, symbols in (("one stock", STOCKS[:1]), ("5,000 stocks", STOCKS)):
             books = [_DeepBook(book, symbols, int(orders * options.scale)) for orders in (10_000, 100_000)]

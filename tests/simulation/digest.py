@@ -1,4 +1,4 @@
-"""Print a digest of each seeded run's events and stored rows, so that two builds of the core can be compared."""
+"""Print a digest of each seeded run's events and stored rows, so that two versions of the core can be compared."""
 
 import sys
 from hashlib import sha256

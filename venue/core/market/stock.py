@@ -1,7 +1,6 @@
 """One stock: its terms for the day, and what the feed says of it (MKT)."""
 
 from math import gcd
-from typing import Final
 
 from venue.core.market.day import CLOSED, MarketDay
 from venue.core.model.rows import Prices
@@ -21,7 +20,7 @@ class Source:
         self.held: dict[str, Stock] = {}  # stirred while more of the feed was waiting
 
 
-NO_SOURCE: Final = Source("")
+NO_SOURCE = Source("")
 
 
 class Stock:

@@ -1,19 +1,18 @@
 """Whole-number units. No float ever holds a price, an amount or a time in the core."""
 
 import re
-from typing import Final
 
 # Prices, money, percentages and exchange rates are all integers in billionths.
-SCALE: Final = 10**9
-PERCENT: Final = 100 * SCALE
+SCALE = 10**9
+PERCENT = 100 * SCALE
 # One decimal fewer than the scale holds, so that every mid is exact.
-MOST_DECIMALS: Final = 8
-MOST_PRICE: Final = 10**9 * SCALE
-MOST_QUANTITY: Final = 10**12
+MOST_DECIMALS = 8
+MOST_PRICE = 10**9 * SCALE
+MOST_QUANTITY = 10**12
 
 # Times are microseconds since the epoch, and end in `_us`. Times of day are seconds after midnight, and end in `_s`.
-SECOND: Final = 10**6
-MINUTE: Final = 60 * SECOND
+SECOND = 10**6
+MINUTE = 60 * SECOND
 
 _DECIMAL = re.compile(r"([+-]?)([0-9]{0,24})(?:\.([0-9]{0,40}))?")
 

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Iterable
 from heapq import merge
-from typing import Final
 
 from venue.core.model.rows import Order
 from venue.core.orders.queue import EMPTY, Kind, Lane, Node, Queue, Shape, Skip, price_key
 
 # A taker looks at this many nodes one order at a time, so that the record can say whom it passed over, and why.
-EXPLAINED_NODES: Final = 12
+EXPLAINED_NODES = 12
 
 
 class BookSide:

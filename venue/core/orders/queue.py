@@ -7,19 +7,19 @@ The sums are worked out only when asked for, which an ordinary book seldom does.
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
 from heapq import heappop, heappush
-from typing import Any, Final, NamedTuple
+from typing import Any, NamedTuple
 
 from venue.core.model.rows import Order
 from venue.core.model.terms import Side
 
 # Prices are compared as keys, on which lower is keener for both sides: a sell's price, or a buy's negated.
-NO_LIMIT: Final = -(2**63)
-EMPTY: Final = 2**64  # too far off to meet any key of the other side, even NO_LIMIT
-MOST_IN_NODE: Final = 32
-MOST_SHAPES: Final = 64
+NO_LIMIT = -(2**63)
+EMPTY = 2**64  # too far off to meet any key of the other side, even NO_LIMIT
+MOST_IN_NODE = 32
+MOST_SHAPES = 64
 
 Shape = tuple[int, ...]  # the least that an order takes in one match, the most, and any other size that matters
-HELD: Final[Shape] = (EMPTY, 0)
+HELD: Shape = (EMPTY, 0)
 Place = tuple[int, int, int]  # in priority: the key of a working price, a class and a time
 Lane = Iterator[tuple[Place, Order]]  # orders in priority order
 Skip = Callable[["Queue", "Node"], bool]  # whether no order under a node can be of use

@@ -26,9 +26,11 @@ _REQUESTS = frozenset(("D", "F", "G", "H", "6"))
 _FIXED_TAGS = ("8", "35", "49", "56")
 _IRREGULAR_TAGS = frozenset(("43", "122", *DATA_TAGS, *DATA_TAGS.values()))
 _FORMS = {
-    **dict.fromkeys(("STRING", "CURRENCY", "EXCHANGE", "LOCALMKTDATE", "MULTIPLEVALUESTRING"), "[ -~]+"),
-    **dict.fromkeys(("AMT", "FLOAT", "PERCENTAGE", "PRICE", "PRICEOFFSET", "QTY"), r"-?[0-9]{1,15}(?:\.[0-9]{1,15}|)"),
-    **dict.fromkeys(("INT", "LENGTH", "SEQNUM"), "[0-9]{1,9}"),
+    **dict.fromkeys(("STRING", "CURRENCY", "EXCHANGE", "LOCALMKTDATE", "MULTIPLEVALUESTRING"), "[ -~]++"),
+    **dict.fromkeys(
+        ("AMT", "FLOAT", "PERCENTAGE", "PRICE", "PRICEOFFSET", "QTY"), r"-?[0-9]{1,15}+(?:\.[0-9]{1,15}+|)"
+    ),
+    **dict.fromkeys(("INT", "LENGTH", "SEQNUM"), "[0-9]{1,9}+"),
     "BOOLEAN": "[YN]",
     "CHAR": "[0-9A-Za-z]",
     "UTCTIMESTAMP": TIMESTAMP,

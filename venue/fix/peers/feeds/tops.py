@@ -15,7 +15,7 @@ from venue.fix.peers.values import Fields, Unreadable
 from venue.fix.wire.framing import SOH
 
 MOST_NAMES = 200_000  # remembered at once
-VALUE = "[^\x01=]{1,64}\x01"
+VALUE = "[^\x01=]{1,64}+\x01"
 # Fields are in the standard's order. `(?:…|)` is an optional one, which `re` matches faster than `(?:…)?`.
 NAMING = f"(?:55={VALUE}|(?=48=))(?:(?=2[67])|(?:48={VALUE}|)(?:22={VALUE}|)(?:167={VALUE}|)(?:207={VALUE}|))"
 _MARKS = (
@@ -31,8 +31,8 @@ _price = lru_cache(maxsize=32_768)(level_price)
 def _entry_pattern(action: str, first_tag: str, naming: str) -> re.Pattern[str]:
     """Text that is no such entry makes one with no type."""
     return re.compile(
-        f"{action}269=([0-9A-C])\x01(?:278=([^\x01=]{{1,{MOST_ID_BYTES}}})\x01|)({naming})"
-        f"(?:270=([0-9.]{{1,32}})\x01|)(?:15=([A-Z]{{3}})\x01|)(?:271=([1-9][0-9]{{0,11}})\x01|)"
+        f"{action}269=([0-9A-C])\x01(?:278=([^\x01=]{{1,{MOST_ID_BYTES}}}+)\x01|)({naming})"
+        f"(?:270=([0-9.]{{1,32}}+)\x01|)(?:15=([A-Z]{{3}})\x01|)(?:271=([1-9][0-9]{{0,11}}+)\x01|)"
         f"((?={first_tag}=|\\Z)|(?:(?!{first_tag}=)[^\x01]*\x01){{1,12}})|(?s:.+)"
     )
 
