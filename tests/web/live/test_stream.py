@@ -5,6 +5,7 @@ import pytest
 from tests.support.process import wait_until
 from venue.core.model.commands import BrokerExecution, Halt, Resume
 from venue.core.model.units import SCALE, SECOND
+from venue.runtime import sequencer
 from venue.web.http.routes import EVERYONE
 from venue.web.live import screens
 from venue.web.live import stream as streams
@@ -95,6 +96,16 @@ def test_quotes_are_coalesced_and_only_of_the_users_stocks(venue):
         assert stream.expect("quotes")[0]["bid"] == "398" and stream.next()[0] == "order"
         venue.fix("FEED").log_out()
         assert [quote["mid"] for quote in stream.expect("quotes")] == [None, None]
+
+
+def test_dark_1_a_quote_goes_out_on_the_beat_with_no_help_from_anyone_s_order(venue, monkeypatch):
+    monkeypatch.setattr(sequencer, "MOST_QUIET_S", 3600)
+    feed = venue.fix("FEED")
+    with venue.user("dora").stream("?symbols=0005.HK") as stream:
+        stream.expect("snapshot")
+        for bid in ("79", "80"):
+            feed.send("W", [(55, "0005.HK"), (268, 2), (269, 0), (270, bid), (269, 1), (270, 81)])
+            assert stream.expect("quotes")[0]["bid"] == bid
 
 
 def test_mkt_6_a_quote_says_when_the_book_closes(venue):

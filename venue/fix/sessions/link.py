@@ -128,7 +128,9 @@ class Link:
     def _skim_quotes(self, texts: list[str]) -> int:
         """Likewise."""
         assert self._reading and isinstance(self._peer, Feed)
-        count, said = (0, []) if self._post.fatal.sessions else self._peer.skim(texts, self._layer.routine)
+        if self._settings.name in self._post.fatal.sessions:
+            return 0
+        count, said = self._peer.skim(texts, self._layer.routine)
         self._reading.take(said)
         return self._count_routine(count)
 

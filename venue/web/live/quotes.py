@@ -32,10 +32,6 @@ class Quotes:
         self._stirred: set[str] = set()
         self._all_stirred = False
 
-    @property
-    def stirred(self) -> bool:
-        return bool(self._stirred) or self._all_stirred
-
     def note(self, steps: list[Step], timer_fired: bool) -> None:
         """Remember which stocks are worth another look, as looking at thousands would hold up trading."""
         if not self.watched or self._all_stirred:

@@ -144,8 +144,8 @@ class Streams:
             self._quotes_due = False
             for stream, quotes in self._quotes.changed().items():
                 outgoing[stream].append(event("quotes", quotes))
-        elif self._quotes.stirred and self._quote_timer is None:
-            # On a fixed beat, so that when a quote goes out says nothing of what set the timer.
+        if self._quotes.watched and self._quote_timer is None:
+            # On a fixed beat, so that when a quote goes out says nothing of whose command had it stored.
             loop = asyncio.get_running_loop()
             self._quote_timer = loop.call_later(QUOTE_INTERVAL_S - loop.time() % QUOTE_INTERVAL_S, self._ring)
 

@@ -12,7 +12,15 @@ from venue.fix.wire.inbound import Routine, parse_leniently
 
 NAMES = ["55=0700.HK", "55=0005.HK", "55=80700.HK", f"48={TENCENT} 22=4", "55=0700.HK 207=XHKG", "55=NONE.HK"]
 ODD_NAMES = ["55=0700.HK 207=XNYS", f"55=0005.HK 48={TENCENT} 22=4", "48=1", "55=0700.HK 167=WAR", "55=a 55=b", ""]
-MARKS = ["273=01:59:59.123", "272=20260310 273=01:59:58", "272=20260310", "276=A", "290=1", "346=3 1023=1", "83=7"]
+MARKS = [
+    "273=01:59:59.123",
+    "272=20260310 273=01:59:58",
+    "272=20260310",
+    "276=A",
+    "290=1",
+    "346=3 1023=1",
+    "83=7 9001=x",
+]
 ODD_MARKS = [
     *("272=20260309", "272=00000000 273=00:00:00", "273=25:00:00", "272=20261399", "276=I", "276=A 276=A", "537=0"),
     *("126=20260310-02:00:05", "387=900", "326=2", "326=3", "277=C", "275=XNYS", "280=a", "58=", "55=0005.HK", "43=Y"),
@@ -113,6 +121,16 @@ def test_skimming_stops_at_a_message_that_is_out_of_turn(venue):
 )
 def test_a_header_with_anything_else_in_it_is_not_skimmed(venue, header):
     assert (skims(venue, wire_text(3, "W", QUOTE)), skims(venue, wire_text(3, "W", QUOTE, header))) == (1, 0)
+
+
+def test_a_feed_that_turns_plain_is_soon_skimmed_again(venue):
+    for _ in range(100):
+        venue.feed("W", f"{QUOTE} 58=text")
+    full_readings = 0
+    while not skims(venue, wire_text(3, "W", QUOTE)):
+        venue.feed("W", QUOTE)
+        full_readings += 1
+    assert 0 < full_readings < 16
 
 
 def test_mkt_10_a_stock_that_is_listed_later_is_no_longer_passed_over(venue):

@@ -21,6 +21,7 @@ from venue.fix.wire.framing import clean
 from venue.fix.wire.inbound import Inbound, Routine, whole_number
 
 SYMBOLS_A_REQUEST = 200
+_TRIES = 16
 _ENTRY_TYPES = {"4.2": "012459", "4.4": "012459B"}
 _ONCE_IN_A_STATUS = (NAMING_TAGS | {"326"}) - {"455"}
 _SNAPSHOT, _SUBSCRIPTION = "263=0\x01264={}\x01", "263=1\x01264={}\x01265=1\x01"
@@ -38,6 +39,7 @@ class Feed(Peer):
         self._reader = MarketDataReader(settings.name, Depth(settings.depth), lines, now_us, self.complaints)
         self._tops, self._now_us = Tops(settings.name, self._reader), now_us
         self._head: Head | None = None
+        self._unskimmed = 0  # messages of market data in a row
         self._subscribed: set[str] = set()
         self._logon_seq = 0
 
@@ -56,7 +58,7 @@ class Feed(Peer):
 
     def skim(self, texts: Iterable[str], routine: Routine) -> tuple[int, list[tuple[Command, str]]]:
         """Read messages for as long as they are routine and plain. Returns how many, and each command with its own."""
-        if self._head is None or self._reader.depth.has_levels:
+        if self._head is None or not self._is_worth_skimming():
             return 0, []
         (match, groups), (seq, earliest, latest) = self._head, routine
         read, now_us, said = self._tops.read, self._now_us(), list[tuple[Command, str]]()
@@ -72,7 +74,7 @@ class Feed(Peer):
                 said.append((news, text))
             seq, self._sent_at = seq + 1, sent_at
         if seq > routine.seq:
-            self.data_at_s, self.has_more = time.time(), False
+            self.data_at_s, self.has_more, self._unskimmed = time.time(), False, 0
             said += [(alert, "") for alert in self._reader.with_alerts(())]
         return seq - routine.seq, said
 
@@ -97,6 +99,10 @@ class Feed(Peer):
         lost = self._reader.lose(message) if message.kind in ("W", "X", "f") else ()
         return self._reader.with_alerts([*lost, *super().spoiled(message, cause)])
 
+    def _is_worth_skimming(self) -> bool:
+        """A try that fails costs a fifth of reading in full, so after several it is made only now and then."""
+        return not self._reader.depth.has_levels and (self._unskimmed < _TRIES or self._unskimmed % _TRIES == 0)
+
     def _read_other(self, message: Inbound) -> Sequence[Command]:
         kind, fields = message.kind, message.fields
         if kind in ("W", "X", "f"):
@@ -119,7 +125,8 @@ class Feed(Peer):
         if "43" in fields and message.seq < self._logon_seq:
             return ()  # resent from an earlier connection, so stale
         self.data_at_s, self._sent_at = time.time(), fields["52"]
-        if not self._reader.depth.has_levels:
+        self._unskimmed += 1
+        if self._is_worth_skimming():
             self._head = head_like(message)
         if fields.get("97") == "Y":
             raise Unreadable("unsupported", "with PossResend(97) it may be older than what came before it")

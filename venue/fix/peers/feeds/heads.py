@@ -13,6 +13,7 @@ from venue.fix.wire.layouts import TIMESTAMP
 _UNREAD_TAGS = frozenset(("50", "57", "115", "128", "142", "143", "369"))
 _ESSENTIAL_TAGS = frozenset(("34", "49", "52", "56"))
 _HEADER_TAGS = _UNREAD_TAGS | _ESSENTIAL_TAGS
+_NUMBER = "(?P<seq>[0-9]{1,9}|1[0-9]{9})"  # short of the highest that a session may reach
 
 
 class Head(NamedTuple):
@@ -32,8 +33,7 @@ def head_like(accepted: Inbound) -> Head | None:
 def _head(version: str, sender: str, target: str, tags: tuple[str, ...]) -> Head | None:
     if not _ESSENTIAL_TAGS.issubset(tags) or len(set(tags)) < len(tags):
         return None
-    forms = {"34": "(?P<seq>[1-9][0-9]{0,8})", "49": re.escape(sender), "52": f"(?P<time>{TIMESTAMP})"}
-    forms["56"] = re.escape(target)
+    forms = {"34": _NUMBER, "49": re.escape(sender), "52": f"(?P<time>{TIMESTAMP})", "56": re.escape(target)}
     header = "".join(f"{tag}={forms[tag]}\x01" if tag in forms else f"{tag}={VALUE}" for tag in tags)
     pattern = re.compile(
         f"8={re.escape(version)}\x019=[0-9]+\x0135=(?P<kind>[WX])\x01{header}(?:75={VALUE}|)(?:262={VALUE}|)"
