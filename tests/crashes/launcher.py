@@ -139,7 +139,7 @@ def _serve():
     # Snapshots and history are written far more often than usual, so that crashes meet them.
     archive.LEAST_TAIL_WEIGHT, archive.TAIL_TO_SNAPSHOT, archive.GATHER_S = 100_000, 0, 0.02
     # Likewise the tail fills, the log is checkpointed, and a batch is large enough for the thread.
-    tail_file.TAIL_BYTES, writer.CHECKPOINT_PAGES = 2**17, 32
+    tail_file.TailWriter.most_bytes, writer.CHECKPOINT_PAGES = 2**17, 32
     record.LARGE_BATCH_BYTES = 2**14
     gc.freeze()
     for line in sys.stdin:

@@ -194,7 +194,7 @@ PRICE_FAULTS = (
           " and not stock.awaits_feed", "", seed=4),
     Fault("MKT-15: a round does not wait for the feed", "books.block.conditionals",
           "if not stock.awaits_feed:\n            self._move", "if True:\n            self._move", seed=11),
-    Fault("MKT-15: a late feed's quotes are sound", "market.quotes", 'if stock.source.pace == "late":', "if False:"),
+    Fault("MKT-15: a late feed's quotes are sound", "market.quotes", 'return "feed_late"', "pass"),
     Fault("MKT-16: an ISIN names its first line", "market.lines",
           "one_currency(said.currency or line.market.setup.currency)", "one_currency(lines[0].currency)"),
     Fault("MKT-16: the stated currency is ignored", "market.lines",

@@ -43,6 +43,8 @@ class Record:
                 check_witness(self._journal, witness, head)
             recovered = recover(self.folder, self._journal, self.head.number)
             self._opened: ExitStack | None = opened.pop_all()
+        if self._journal.tail_warning:
+            log.warning("tail_missing", cause=self._journal.tail_warning)
         if recovered.snapshot_fault:
             log.warning("snapshot_ignored", cause=recovered.snapshot_fault)
         self._state: State | None = recovered.state

@@ -42,6 +42,8 @@ def run(arguments: argparse.Namespace) -> int:
     except RecordError as error:
         print(error, file=sys.stderr)
         return 1 if isinstance(error, Damaged) else 2
+    if verdict.warning:
+        print(f"warning: {verdict.warning}", file=sys.stderr)
     if verdict.faults:
         print(*verdict.faults, *verdict.absent, sep="\n", file=sys.stderr)
         return 1

@@ -181,6 +181,29 @@ def test_the_tail_shows_that_the_live_file_lost_its_last_commit(tmp_path):
         Record(killed, True)
 
 
+@pytest.mark.parametrize("size", [0, BLOCK_BYTES, TAIL_BYTES - 1])
+def test_a_tail_that_is_cut_short_is_refused(tmp_path, size):
+    killed = killed_after(tmp_path, 5)
+    os.truncate(killed / TAIL, size)
+    assert [f"it has {size:,} bytes" in fault for fault in verify(Folder(killed), True).faults] == [True]
+    for use in (lambda: writing(killed), lambda: back_up(Folder(killed), True, tmp_path / "copy")):
+        with pytest.raises(Damaged, match="entries may be lost"):
+            use()
+
+
+async def test_a_missing_tail_is_warned_of_unless_the_venue_stopped_in_order(tmp_path):
+    async with opened(tmp_path / "stopped") as record:
+        await record.append(saving(order("a")))
+        await eventually(lambda: committed(tmp_path / "stopped"))
+        await record.append(saving(order("b")))
+        killed = shutil.copytree(tmp_path / "stopped", tmp_path / "killed", ignore=shutil.ignore_patterns("derived"))
+    assert [verify(Folder(path), True).warning for path in (tmp_path / "stopped", killed)] == ["", ""]
+    (killed / TAIL).unlink()
+    assert "is missing, and no orderly stop is recorded at entry 1" in verify(Folder(killed), True).warning
+    with writing(killed) as writer:
+        assert writer.tail_warning
+
+
 def test_another_records_tail_is_refused(tmp_path):
     killed = killed_after(tmp_path, 2)
     with writing(tmp_path / "other") as writer:

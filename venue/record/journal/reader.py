@@ -13,7 +13,7 @@ from venue.record.journal.entry import Entry, Head
 from venue.record.journal.entry_file import EntryFile
 from venue.record.journal.log_file import log_of
 from venue.record.journal.segments import ENDING, Segment
-from venue.record.journal.tail_file import entries_in, read_tail, sync_tail, tail_of
+from venue.record.journal.tail_file import check_size, entries_in, read_tail, sync_tail, tail_of
 
 _SEGMENT_TYPES = (int, int, int, bytes, bytes, int, int)
 
@@ -93,6 +93,8 @@ class Journal(EntryFile):
         A tail that changes while it is read is a running venue's, and is not judged.
         """
         tail = self._read_tail()
+        if self.version > 1:
+            check_size(self.tail_path)
         last = self._follow_tail(tail)
         if max(self._from_tail, default=0) > last and tail == self._read_tail():
             raise Damaged(f"{self.tail_path} is damaged, or {self.path} is cut off: entry {last + 1} is in neither")

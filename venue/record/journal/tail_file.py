@@ -12,9 +12,10 @@ import mmap
 import os
 import struct
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
-from venue.record.errors import RecordError
+from venue.record.errors import Damaged, RecordError
 from venue.record.folder import replace_file
 from venue.record.journal.entry import Entry
 
@@ -39,6 +40,8 @@ def tail_of(journal: Path) -> Path:
 class TailWriter:
     """Replaces the file with an empty one. Raises OSError."""
 
+    most_bytes = TAIL_BYTES  # that it fills
+
     def __init__(self, path: Path) -> None:
         replace_file(path, [bytes(TAIL_BYTES)])
         self._file = _open(path, os.O_RDWR | _SYNC_EACH_WRITE)
@@ -55,7 +58,7 @@ class TailWriter:
         data = _HEADER.pack(entry.number, entry.previous, entry.hash, len(entry.body)) + entry.body
         blocks = _FIRST + _FURTHER.join([data[start : start + _ROOM] for start in range(0, len(data), _ROOM)])
         size = len(blocks) + -len(blocks) % _WRITE_BYTES
-        if self._offset + size > TAIL_BYTES:
+        if self._offset + size > self.most_bytes:
             return False
         buffer = self._buffer[:size]
         buffer[:] = blocks.ljust(size, b"\0")
@@ -81,6 +84,13 @@ def read_tail(path: Path) -> bytes:
         return b""
     except OSError as error:
         raise RecordError(f"cannot use {path}: {error.strerror}") from None
+
+
+def check_size(path: Path) -> None:
+    """Raises Damaged. The file is whole before it gets its name, and never grows."""
+    with suppress(OSError):
+        if (size := path.stat().st_size) != TAIL_BYTES:
+            raise Damaged(f"{path} is damaged: it has {size:,} bytes and not {TAIL_BYTES:,}, so entries may be lost")
 
 
 def sync_tail(path: Path) -> None:

@@ -39,6 +39,20 @@ def remembered_heads(folder: Folder) -> dict[Path, Head]:
     return {path: head for path, head in heads.items() if head}
 
 
+def lost_tail_warning(journal: Journal) -> str:
+    """Only an orderly stop removes the tail. Nothing says what a lost one held, so this is only a warning."""
+    last, closed = journal.last_written(), journal.last_segment()
+    if journal.version == 1 or journal.tail_path.exists() or last == (closed.last if closed else 0):
+        return ""
+    with suppress(OSError):
+        if (stopped := unpack_head(journal.folder.last_stop.read_bytes())) and stopped.number == last:
+            return ""
+    return (
+        f"{journal.tail_path} is missing, and no orderly stop is recorded at entry {last}. If the venue crashed, "
+        "orders and trades of its last moments may be lost: compare them with the clients' and brokers' records"
+    )
+
+
 def check_witness(journal: Journal, witness: Path, head: Head) -> None:
     """One that is older than the sealed segments' end says less than the catalogue does, and they may be gone."""
     last = journal.last_written()

@@ -24,6 +24,7 @@ from venue.record.journal.schema import INSERT_ENTRY, INSERT_INDEX, INSERT_SEGME
 from venue.record.journal.segments import DAY_US
 from venue.record.journal.sent_index import SPAN, Run, SentIndex, decode_runs
 from venue.record.journal.tail_file import TailWriter
+from venue.record.journal.witnesses import lost_tail_warning
 
 # A commit waits for a checkpoint, so a short log keeps that stall short. No other connection may run one instead:
 # in SQLite up to 3.51.2 a checkpoint that races with a write can corrupt the file (the "WAL-reset bug").
@@ -54,6 +55,7 @@ class Writer(Journal):
         try:
             self.require_kind(sandbox)
             self.check_tail()
+            self.tail_warning = lost_tail_warning(self)
             self._configure()
             self._find_the_end()
             self._tail = self._renew_tail()

@@ -16,6 +16,7 @@ from venue.record.journal.log_file import check_log
 from venue.record.journal.reader import Journal, connect_immutable
 from venue.record.journal.schema import kind_of
 from venue.record.journal.segments import ENDING, Segment, describe_absent
+from venue.record.journal.witnesses import lost_tail_warning
 from venue.record.recovery.state import State
 from venue.record.upkeep.derived_check import DerivedCheck
 from venue.record.upkeep.file_check import (
@@ -38,6 +39,7 @@ class Verdict(Struct):
     faults: list[str] = []
     absent: list[str] = []  # a line for each run of segments that are not at hand, and so were not checked
     first: int = 0  # the first entry that was checked
+    warning: str = ""
 
 
 def verify(
@@ -76,7 +78,7 @@ class _Verifier:
     def check_record(self, journal: Journal, opened: ExitStack) -> None:
         self._progress("Reading history", 0, 0)
         self._derived = DerivedCheck(journal, self._attempt, opened)
-        self._attempt(journal.check_tail)
+        self._attempt(lambda: self._check_tail(journal))
         self._attempt(lambda: check_integrity(journal, self._progress))
         self._attempt(lambda: self._follow_catalogue(journal))
 
@@ -96,6 +98,10 @@ class _Verifier:
         except Damaged as error:
             if str(error) not in self._verdict.faults:
                 self._verdict.faults.append(str(error))
+
+    def _check_tail(self, journal: Journal) -> None:
+        journal.check_tail()
+        self._verdict.warning = lost_tail_warning(journal)
 
     def _follow_catalogue(self, journal: Journal) -> None:
         journal.query("BEGIN")  # one view of a file that the venue may be trimming
