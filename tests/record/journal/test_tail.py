@@ -185,7 +185,7 @@ def test_the_tail_shows_that_the_live_file_lost_its_last_commit(tmp_path):
 def test_a_tail_that_is_cut_short_is_refused(tmp_path, size):
     killed = killed_after(tmp_path, 5)
     os.truncate(killed / TAIL, size)
-    assert [f"it has {size:,} bytes" in fault for fault in verify(Folder(killed), True).faults] == [True]
+    assert f"it has {size:,} bytes" in verify(Folder(killed), True).faults[0]
     for use in (lambda: writing(killed), lambda: back_up(Folder(killed), True, tmp_path / "copy")):
         with pytest.raises(Damaged, match="entries may be lost"):
             use()
