@@ -32,8 +32,10 @@ class Names:
     def _hear(self, commands, now, events):
         for event in events:
             if isinstance(event, Message):
+                # A broker gets every firm's allocations, and one firm's must not rename another's.
+                to = event.session or getattr(event, "owner", ""), getattr(event, "firm", "")
                 for field in ID_FIELDS:
-                    self._name(getattr(event, field, ""), now, field, event.session or getattr(event, "owner", ""))
+                    self._name(getattr(event, field, ""), now, field, *to)
             elif type(event) is ViewChanged:
                 for kind, shown_id in self._shown(event):
                     self._name(shown_id, now, kind, event.trader)

@@ -262,9 +262,10 @@ class Traders:
     def _change_many(self, command, _):
         """Each change does what it would alone, or else the answer lists it."""
         [answer] = [event for event in self.events if type(event) is ManyChanged]
-        refused = {line.indication_id: line for line in answer.refused}
+        refused = list(answer.refused)  # in order, as one ID may be asked for twice
         for change in command.changes:
-            self.command(change, refused.pop(change.indication_id, None))
+            is_refused = refused and refused[0].indication_id == change.indication_id
+            self.command(change, refused.pop(0) if is_refused else None)
         require(not refused, "IND-2", "listed as refused, but not asked for:", refused)
 
     def _change_settings(self, command, refusal):
