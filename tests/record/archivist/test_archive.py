@@ -9,7 +9,7 @@ import pytest
 from tests.support.records import eventually, opened, order, run_sql, saving
 from venue.core.model.rows import Order
 from venue.record.archivist import archive
-from venue.record.archivist.child import can_give_way
+from venue.record.archivist.child import Child, can_give_way
 from venue.record.batch import Batch
 from venue.record.errors import HistoryUnavailable
 from venue.record.folder import lock
@@ -134,6 +134,29 @@ async def test_a_snapshot_gives_way_to_a_busy_venue_until_it_is_overdue(tmp_path
         record.archive.note(0, 2**50)
         await eventually(lambda: policies(record.archive.snapshotter) == {os.SCHED_OTHER})
     os.close(held)
+
+
+@pytest.mark.parametrize("release", ["the burst ends", "a query", "the limit"])
+async def test_history_waits_for_a_burst_to_end_but_not_for_ever(tmp_path, monkeypatch, release):
+    monkeypatch.setattr(archive, "GATHER_S", 0.01)
+    monkeypatch.setattr(archive, "LEAST_TAIL_WEIGHT", 2**62)
+    monkeypatch.setattr(archive, "BURST_WEIGHT", archive.BUSY_WEIGHT)
+    monkeypatch.setattr(archive, "MOST_PUT_OFF", 10**9)
+    async with opened(tmp_path) as record:
+        await record.archive.caught_up()
+        async with busy(record):
+            await eventually(lambda: record.archive._put_off)
+            await record.append(saving(order("a")))
+            await asyncio.sleep(0.2)
+            assert record.archive.lag == 1
+            if release == "a query":
+                assert await record.history.order("a") == order("a")
+            elif release == "the limit":
+                monkeypatch.setattr(archive, "MOST_PUT_OFF", 3)
+                monkeypatch.setattr(record.archive.indexer, "give_way", lambda _: None)
+                Child.give_way(record.archive.indexer, False)  # or the other tests would starve it
+                await eventually(lambda: not record.archive.lag)
+        await eventually(lambda: not record.archive.lag)
 
 
 async def test_an_archivist_that_dies_is_replaced(tmp_path):

@@ -16,6 +16,8 @@ log = structlog.get_logger()
 
 GATHER_S = 0.5  # with no query waiting, entries are left to gather, as many are indexed more cheaply than one
 BUSY_WEIGHT = 128 * 2**10  # gathered in that time, which is about 50 orders
+BURST_WEIGHT = 2 * 2**20  # even in the idle class, indexing shares the disk and the caches, so it waits for this to end
+MOST_PUT_OFF = 20  # times in a row
 MOST_WAIT_S = 30
 LEAST_TAIL_WEIGHT = 192 * 2**20  # about half a second of a start
 TAIL_TO_SNAPSHOT = 1  # so snapshots write at most as much again as the journal does
@@ -36,7 +38,7 @@ class Archive:
         self._advanced = asyncio.Event()
         self._rebuild = False
         self._gathering: asyncio.TimerHandle | None = None
-        self._gathered_weight = 0
+        self._gathered_weight = self._put_off = 0
         self._busy = False
         self._queries = 0  # that wait for history
         self._tasks: list[asyncio.Task[None]] = []
@@ -102,11 +104,13 @@ class Archive:
         self._gathering = asyncio.get_running_loop().call_later(GATHER_S, self._tell_gathered)
 
     def _tell_gathered(self) -> None:
+        waits = self._gathered_weight >= BURST_WEIGHT and self._put_off < MOST_PUT_OFF
+        self._put_off = self._put_off + 1 if waits else 0
         self._busy, self._gathered_weight, self._gathering = self._gathered_weight >= BUSY_WEIGHT, 0, None
         if self._busy:
             self._gather()  # to notice when it no longer is
         self._set_priorities()
-        if self.indexer:
+        if self.indexer and not waits:
             self.indexer.tell(self.stored)
 
     def _set_priorities(self) -> None:
