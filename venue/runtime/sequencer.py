@@ -18,7 +18,7 @@ from venue.runtime.stopped import Stopped
 # Once this many commands wait for the disk, adapters stop reading until they are stored.
 MOST_UNSTORED = 2000
 # A quote from which nothing follows is owed no sync of its own. So many wait so long for another command's.
-MOST_QUIET, MOST_QUIET_S = 128, 0.1
+MOST_QUIET, MOST_QUIET_S = 400, 0.1
 
 
 class Journal(Protocol):
